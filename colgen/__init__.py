@@ -1,0 +1,43 @@
+"""A column-generation framework: subclass `Problem` and `PricingOracle`, then call `solve`."""
+
+from colgen.columns import Columns
+from colgen.deadline import Deadline
+from colgen.errors import ContractError, InputError
+from colgen.highs_master import HighsMaster
+from colgen.loop import solve
+from colgen.master import MasterProblem, MasterSolution
+from colgen.oracle import PricingOracle, PricingRequest, PricingResult
+from colgen.policy import ColumnPolicy, Deletion, Pool
+from colgen.problem import DualStart, Problem, Rows, Solution, Variables
+from colgen.result import Iteration, Result, Status
+from colgen.stabiliser import PricingOutcome, Stabiliser
+from colgen.strategy import Limits, Strategy
+
+__all__ = [
+    "ColumnPolicy",
+    "Columns",
+    "ContractError",
+    "Deadline",
+    "Deletion",
+    "DualStart",
+    "HighsMaster",
+    "InputError",
+    "Iteration",
+    "Limits",
+    "MasterProblem",
+    "MasterSolution",
+    "Pool",
+    "PricingOracle",
+    "PricingOutcome",
+    "PricingRequest",
+    "PricingResult",
+    "Problem",
+    "Result",
+    "Rows",
+    "Solution",
+    "Stabiliser",
+    "Status",
+    "Strategy",
+    "Variables",
+    "solve",
+]

@@ -1,0 +1,73 @@
+"""Lagrangian bounds and the gap. Everything here is in minimising form."""
+
+import math
+
+import numpy as np
+
+from colgen.arrays import Floats
+from colgen.errors import ContractError
+from colgen.problem import Problem, Rows, Variables
+
+OPTIMAL_GAP = 1e-6
+"""The widest gap that is ever called optimal."""
+
+
+def relative_gap(objective: float, bound: float, absolute_gap: float = 0.0) -> float:
+    """Divide the distance from `bound` up to `objective` by the larger of their sizes."""
+    if not (math.isfinite(objective) and math.isfinite(bound)):
+        return math.inf
+    if objective - bound <= absolute_gap:
+        return 0.0
+    return (objective - bound) / max(abs(objective), abs(bound))
+
+
+class Lagrangian:
+    """Turns a bound on reduced costs into a bound on the optimum.
+
+    For any duals y and any feasible x,
+
+        cost(x) = y·Ax + Σ reduced cost × value.
+
+    The rows' ranges bound the first term. In the sum, ordinary variables are bounded by their ranges,
+    and each block's columns by their least reduced cost times their total. None of this trusts the LP
+    solver.
+    """
+
+    def __init__(self, problem: Problem, rows: Rows, variables: Variables) -> None:
+        self._problem, self._variables = problem, variables
+        self._sign = -1.0 if problem.maximise else 1.0
+        self._least_dual = np.where(np.isfinite(rows.upper), -np.inf, 0.0)
+        self._most_dual = np.where(np.isfinite(rows.lower), np.inf, 0.0)
+        self._lower, self._upper = (np.where(np.isfinite(side), side, 0.0) for side in (rows.lower, rows.upper))
+
+    def admissible(self, duals: Floats) -> Floats:
+        """Zero the duals whose sign their row forbids; rounding makes such, and they prove nothing."""
+        return np.minimum(np.maximum(duals, self._least_dual), self._most_dual)
+
+    def bound(self, duals: Floats, least: float | Floats, cost_weight: float, tolerance: float) -> float:
+        """Bound the optimum from admissible duals and each block's least reduced cost there."""
+        value = float(duals @ np.where(duals > 0, self._lower, self._upper))
+        if len(self._variables):
+            columns = self._variables.columns
+            reduced = cost_weight * self._sign * columns.costs - columns.dot(duals)
+            value += _least_product(reduced, self._variables.lower, self._variables.upper, tolerance)
+        problem = self._problem
+        if np.ndim(least) and np.ndim(problem.max_total) and np.size(least) != np.size(problem.max_total):
+            raise ContractError(
+                f"the oracle bounded {np.size(least)} blocks, but max_total has {np.size(problem.max_total)}"
+            )
+        bound = value + _least_product(least, problem.min_total, problem.max_total, tolerance)
+        if cost_weight and problem.min_cost > 0 and not problem.maximise:
+            # Farley: the total is at most optimum / min_cost; put that in, and solve for the optimum.
+            bound = max(bound, value / (1 - min(0.0, float(np.min(least))) / problem.min_cost))
+        return bound + cost_weight * self._sign * problem.constant
+
+
+def _least_product(slopes: float | Floats, lower: float | Floats, upper: float | Floats, zero: float) -> float:
+    """Minimise slopes·x over lower <= x <= upper. Towards an infinite end, a slope within `zero` is flat."""
+    ends = np.where(slopes > 0, lower, upper)
+    endless = np.isinf(ends)
+    if (endless & (np.abs(slopes) > zero)).any():
+        return -math.inf
+    ends = np.where(endless, 0.0, ends)
+    return float((np.where(ends == 0, 0.0, slopes) * ends).sum())

@@ -1,0 +1,162 @@
+"""A batch of columns in flat arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from colgen.arrays import Flags, Floats, Ints
+from colgen.errors import InputError
+
+Keys = NDArray[Any] | Sequence[Any] | None
+
+
+class Columns:
+    """A batch of k columns: costs, a sparse matrix in compressed-column form, and keys.
+
+    Most code builds a batch with `from_sets` or `from_matrix`.
+
+    Parameters
+    ----------
+    costs : (k,) array_like or float
+        Objective coefficients; one number serves every column.
+    starts : (k + 1,) array_like of int
+        Column j has the entries ``starts[j]:starts[j + 1]``.
+    rows, coefficients : (entries,) array_like
+        The row and the value of each entry. A column names a row at most once.
+    keys : array or sequence of length k, optional
+        What each column means to the problem. An array stays an array; any other sequence may hold any
+        objects.
+    """
+
+    __slots__ = ("coefficients", "costs", "keys", "rows", "starts")
+
+    def __init__(
+        self, costs: ArrayLike, starts: ArrayLike, rows: ArrayLike, coefficients: ArrayLike, keys: Keys = None
+    ) -> None:
+        self.starts: Ints = np.asarray(starts, dtype=np.int64)
+        self.rows: Ints = np.asarray(rows, dtype=np.int32)
+        self.coefficients: Floats = np.asarray(coefficients, dtype=np.float64)
+        count = len(self.starts) - 1
+        prices = np.asarray(costs, dtype=np.float64)
+        self.costs: Floats = np.full(count, prices) if prices.ndim == 0 else prices
+        self.keys: NDArray[Any] = _key_array(keys, count)
+        if self.costs.shape != (count,) or len(self.keys) != count:
+            raise InputError(
+                f"{count} columns came with {self.costs.size} costs and {len(self.keys)} keys; "
+                "give one of each per column"
+            )
+        if self.starts[0] != 0 or not self.starts[-1] == len(self.rows) == len(self.coefficients):
+            raise InputError("starts must run from 0 to the common length of rows and coefficients")
+
+    @classmethod
+    def from_sets(cls, costs: ArrayLike, sets: Ints | Iterable[Iterable[int]], keys: Keys = None) -> Columns:
+        """Build columns that have a 1 in each listed row.
+
+        `sets` holds one collection of row numbers per column, or is a (k, entries per column) array.
+        The keys default to the sets.
+        """
+        if isinstance(sets, np.ndarray) and sets.ndim == 2:
+            starts = np.arange(len(sets) + 1) * sets.shape[1]
+            return cls(costs, starts, sets.ravel(), np.ones(sets.size), sets if keys is None else keys)
+        members = [tuple(one) for one in sets]
+        rows = [row for one in members for row in one]
+        starts = np.cumsum([0, *map(len, members)])
+        return cls(costs, starts, rows, np.ones(len(rows)), members if keys is None else keys)
+
+    @classmethod
+    def from_matrix(cls, costs: ArrayLike, matrix: Any, keys: Keys = None) -> Columns:
+        """Build columns from a (rows, k) matrix, dense or SciPy sparse. A vector is one column."""
+        if hasattr(matrix, "tocsc"):
+            sparse = matrix.tocsc(copy=True)
+            sparse.sum_duplicates()
+            return cls(costs, sparse.indptr, sparse.indices, sparse.data, keys)
+        dense = np.atleast_2d(np.asarray(matrix, dtype=np.float64).T)
+        owners, rows = dense.nonzero()
+        return cls(costs, owners.searchsorted(np.arange(len(dense) + 1)), rows, dense[owners, rows], keys)
+
+    @classmethod
+    def empty(cls) -> Columns:
+        """Return a batch with no column."""
+        return cls((), (0,), (), ())
+
+    @classmethod
+    def concatenate(cls, batches: Iterable[Columns]) -> Columns:
+        """Join batches, in order."""
+        parts = [batch for batch in batches if len(batch)]
+        if len(parts) <= 1:
+            return parts[0] if parts else cls.empty()
+        starts, entries = [parts[0].starts[:1]], 0
+        for part in parts:
+            starts.append(part.starts[1:] + entries)
+            entries += len(part.rows)
+        alike = len({(part.keys.shape[1:], part.keys.dtype.kind) for part in parts}) == 1
+        return cls(
+            np.concatenate([part.costs for part in parts]),
+            np.concatenate(starts),
+            np.concatenate([part.rows for part in parts]),
+            np.concatenate([part.coefficients for part in parts]),
+            np.concatenate([p.keys for p in parts]) if alike else [key for p in parts for key in p.keys],
+        )
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def __repr__(self) -> str:
+        return f"<Columns: {len(self)} columns, {len(self.rows)} entries>"
+
+    @property
+    def lengths(self) -> Ints:
+        """The number of entries in each column."""
+        return self.starts[1:] - self.starts[:-1]
+
+    def take(self, which: Ints | Flags | Sequence[int]) -> Columns:
+        """Copy out the columns at some positions, or under a mask."""
+        chosen = np.asarray(which)
+        chosen = chosen.nonzero()[0] if chosen.dtype == bool else chosen.astype(np.intp, copy=False)
+        lengths = self.lengths[chosen]
+        starts = np.zeros(len(chosen) + 1, dtype=np.int64)
+        lengths.cumsum(out=starts[1:])
+        entries = (self.starts[:-1][chosen] - starts[:-1]).repeat(lengths) + np.arange(starts[-1])
+        return Columns(
+            self.costs[chosen], starts, self.rows[entries], self.coefficients[entries], self.keys[chosen]
+        )
+
+    def with_costs(self, costs: ArrayLike) -> Columns:
+        """Return the same columns with other costs."""
+        return Columns(costs, self.starts, self.rows, self.coefficients, self.keys)
+
+    def dot(self, duals: Floats) -> Floats:
+        """Return ``duals @ A``, of shape (k,)."""
+        return sum_by_column(self, duals.take(self.rows) * self.coefficients)
+
+    def activity(self, values: Floats, row_count: int) -> Floats:
+        """Return ``A @ values``, of shape (row_count,)."""
+        terms = self.coefficients * values.repeat(self.lengths)
+        return np.bincount(self.rows, terms, row_count).astype(np.float64, copy=False)
+
+    def matrix(self, row_count: int) -> Any:
+        """Return a copy of A as a ``scipy.sparse.csc_array`` of shape (row_count, k)."""
+        from scipy.sparse import csc_array
+
+        return csc_array((self.coefficients, self.rows, self.starts), shape=(row_count, len(self)), copy=True)
+
+
+def sum_by_column(columns: Columns, terms: NDArray[Any]) -> NDArray[Any]:
+    """Add up `terms`, one per entry, within each column."""
+    filled = columns.lengths > 0
+    if len(terms) and filled.all():
+        return np.add.reduceat(terms, columns.starts[:-1])
+    sums = np.zeros(len(columns), dtype=terms.dtype)
+    if len(terms):  # reduceat misreads empty segments, so leave them out
+        sums[filled] = np.add.reduceat(terms, columns.starts[:-1][filled])
+    return sums
+
+
+def _key_array(keys: Keys, count: int) -> NDArray[Any]:
+    if keys is None:
+        return np.full(count, None)
+    return keys if isinstance(keys, np.ndarray) else np.fromiter(keys, dtype=object, count=len(keys))

@@ -1,0 +1,20 @@
+"""The errors that colgen raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The data or options can't be used. The message names the place and the remedy."""
+
+
+class ContractError(RuntimeError):
+    """A problem, oracle, policy or master broke the contract of its interface."""
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """Make the error for a name that isn't among `known`, with the nearest one as a suggestion."""
+    spellings = {choice.casefold(): choice for choice in known}
+    nearest = difflib.get_close_matches(str(name).casefold(), spellings, n=1)
+    hint = f"did you mean {spellings[nearest[0]]!r}? " if nearest else ""
+    return InputError(f"unknown {kind} {name!r}; {hint}choose from: {', '.join(spellings.values())}")

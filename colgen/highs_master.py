@@ -1,0 +1,110 @@
+"""The default master: HiGHS, called directly."""
+
+from typing import Any
+
+import numpy as np
+
+from colgen.arrays import Floats, Ints
+from colgen.columns import Columns
+from colgen.errors import InputError
+from colgen.master import DUAL_TOLERANCE, PRIMAL_TOLERANCE, MasterProblem, MasterSolution
+from colgen.problem import Rows
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+# New columns leave the old basis primal feasible, and presolve would throw that basis away.
+HIGHS_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "presolve": "off",
+    "simplex_strategy": _PRIMAL_SIMPLEX,
+    "primal_feasibility_tolerance": PRIMAL_TOLERANCE,
+    "dual_feasibility_tolerance": DUAL_TOLERANCE,
+    "small_matrix_value": 1e-12,
+}
+
+_VERDICTS = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kTimeLimit": "time_limit",
+}
+
+# From this many entries on, a solve may last long enough for someone to press Ctrl-C.
+_LONG_SOLVE_ENTRIES = 20_000
+
+
+class HighsMaster(MasterProblem):
+    """The restricted LP in HiGHS, re-solved by primal simplex from the last basis.
+
+    Parameters
+    ----------
+    options : dict, optional
+        HiGHS options, by name, that replace or add to the defaults.
+    """
+
+    def __init__(self, *, options: dict[str, Any] | None = None) -> None:
+        self.options = dict(options or {})
+
+    def __repr__(self) -> str:
+        return f"HighsMaster(options={self.options})" if self.options else "HighsMaster()"
+
+    def load(self, rows: Rows) -> None:
+        import highspy
+
+        self._highs = highspy.Highs()
+        self._settings = HIGHS_OPTIONS | self.options
+        self._interruptible = False
+        for name, value in self._settings.items():
+            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise InputError(f"HiGHS has no option {name!r} that takes {value!r}")
+        none = np.zeros(0, dtype=np.int32)
+        starts = np.zeros(len(rows), dtype=np.int32)
+        _require(self._highs.addRows(len(rows), rows.lower, rows.upper, 0, starts, none, np.zeros(0)), "rows")
+
+    def add(self, columns: Columns, lower: Floats, upper: Floats) -> None:
+        matrix = (len(columns.rows), columns.starts[:-1].astype(np.int32), columns.rows, columns.coefficients)
+        _require(self._highs.addCols(len(columns), columns.costs, lower, upper, *matrix), "columns")
+        if not self._interruptible and self._highs.getNumNz() > _LONG_SOLVE_ENTRIES:
+            # Python handles signals only while Python code runs, so run a little at each pivot.
+            self._highs.cbSimplexInterrupt.subscribe(lambda event: None)
+            self._interruptible = True
+
+    def remove(self, positions: Ints) -> None:
+        self._highs.deleteCols(len(positions), positions.astype(np.int32))
+
+    def set_costs(self, costs: Floats, own_weight: float) -> None:
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def solve(self, time_limit: float) -> MasterSolution:
+        highs = self._highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + time_limit)  # its clock runs over all solves
+        verdict = self._run()
+        if verdict == "failed":  # numerical trouble: start afresh, with the other simplex method
+            highs.clearSolver()
+            highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+            verdict = self._run()
+            highs.setOptionValue("simplex_strategy", self._settings["simplex_strategy"])
+        pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+        cut_short_but_feasible = verdict == "time_limit" and highs.getInfo().primal_solution_status == 2
+        if verdict != "optimal" and not cut_short_but_feasible:
+            return MasterSolution(status=verdict, pivots=pivots)
+        solution = highs.getSolution()
+        return MasterSolution(
+            status=verdict,
+            objective=highs.getObjectiveValue(),
+            values=np.array(solution.col_value),
+            duals=np.array(solution.row_dual),
+            pivots=pivots,
+        )
+
+    def _run(self) -> Any:
+        self._highs.run()
+        return _VERDICTS.get(self._highs.getModelStatus().name, "failed")
+
+
+def _require(status: Any, what: str) -> None:
+    if status.name == "kError":
+        raise InputError(
+            f"HiGHS refused the {what}; coefficients must be below 1e15 and bounds below 1e20, "
+            "and a column may name a row only once"
+        )

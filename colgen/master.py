@@ -1,0 +1,76 @@
+"""The interface to the restricted LP."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from colgen.arrays import Floats, Ints
+from colgen.columns import Columns
+from colgen.problem import Rows
+
+# A master's tolerance must be finer than the loop's, or it would ignore columns that the loop adds.
+DUAL_TOLERANCE = 2e-10
+PRIMAL_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MasterSolution:
+    """The outcome of one LP solve.
+
+    Attributes
+    ----------
+    status : {"optimal", "infeasible", "unbounded", "time_limit", "failed"}
+    objective : float or None
+    values : (columns,) ndarray or None
+        In the order of addition. A master that runs out of time may still give a feasible point.
+    duals : (rows,) ndarray or None
+        Signed so that reduced costs are ``costs - duals @ A``: zero or more on a ``>=`` row.
+    pivots : int
+        Simplex iterations, where the solver counts them.
+    extras : mapping
+        The values of the master's own variables, by name.
+    """
+
+    status: Literal["optimal", "infeasible", "unbounded", "time_limit", "failed"]
+    objective: float | None = None
+    values: Floats | None = None
+    duals: Floats | None = None
+    pivots: int = 0
+    extras: Mapping[str, float] = field(default_factory=dict)
+
+
+class MasterProblem(ABC):
+    """Holds the restricted LP, and always minimises it.
+
+    The loop takes care of direction, scaling and phases. Each run works on a shallow copy of the master
+    that it was given, so keep settings in ``__init__`` and build the LP in `load`.
+
+    Attributes
+    ----------
+    extended : bool
+        True if the master adds variables or constraints of its own. What the problem knows about its
+        optimum may then be untrue, so the run has a bound only once no column improves.
+    """
+
+    extended: bool = False
+
+    @abstractmethod
+    def load(self, rows: Rows) -> None:
+        """Begin a new LP with these rows and no columns."""
+
+    @abstractmethod
+    def add(self, columns: Columns, lower: Floats, upper: Floats) -> None:
+        """Append columns, whose values lie between `lower` and `upper`."""
+
+    @abstractmethod
+    def remove(self, positions: Ints) -> None:
+        """Delete the columns at these increasing positions. The others keep their order."""
+
+    @abstractmethod
+    def set_costs(self, costs: Floats, own_weight: float) -> None:
+        """Replace every column's cost. An extended master multiplies its own costs by `own_weight`."""
+
+    @abstractmethod
+    def solve(self, time_limit: float) -> MasterSolution:
+        """Minimise, for at most `time_limit` seconds, which may be infinite."""

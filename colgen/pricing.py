@@ -1,0 +1,173 @@
+"""One round of pricing: the stabiliser's points, the chain of oracles, and the bound."""
+
+import copy
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from colgen.arrays import Floats
+from colgen.bounds import Lagrangian, relative_gap
+from colgen.checks import check_pricing
+from colgen.columns import Columns
+from colgen.deadline import Deadline
+from colgen.errors import ContractError
+from colgen.fingerprints import Fingerprints, fingerprints, first_sightings
+from colgen.oracle import PricingOracle, PricingRequest, PricingResult
+from colgen.problem import Problem
+from colgen.restricted import RestrictedMaster
+from colgen.stabiliser import PricingOutcome
+from colgen.strategy import Strategy
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """New columns that improve the master, with their reduced costs at its own duals."""
+
+    columns: Columns
+    reduced_costs: Floats
+    fingerprints: Fingerprints
+
+
+class Pricer:
+    """Finds candidates and keeps the best proven bound, in minimising form.
+
+    Attributes
+    ----------
+    proof : (float, ndarray or None)
+        The bound and the duals that prove it.
+    infeasible : bool
+        Whether phase 1 has proven that the rows can't be met.
+    last : (PricingOracle, PricingResult) or None
+        The latest answer of an oracle, for a diagnosis.
+    """
+
+    def __init__(self, problem: Problem, master: RestrictedMaster, strategy: Strategy) -> None:
+        self._problem, self._master, self._strategy = problem, master, strategy
+        self._lagrangian = Lagrangian(problem, master.rows, master.variables)
+        # Without a bound to steer by, a stabiliser would only add rounds.
+        self._stabiliser = None if master.lp.extended else copy.copy(strategy.stabiliser)
+        self.proof: tuple[float, Floats | None] = (-math.inf, None)
+        self.infeasible = False
+        self.last: tuple[PricingOracle, PricingResult] | None = None
+
+    @property
+    def gap(self) -> float:
+        """The gap between the master's objective and the bound."""
+        return relative_gap(self._master.best[0], self.proof[0], self._problem.absolute_gap)
+
+    def open(self) -> None:
+        """Fetch the problem's oracles and its dual start."""
+        name = type(self._problem).__name__
+        self._oracles = self._problem.oracles()
+        if not isinstance(self._oracles, list | tuple) or not self._oracles:
+            raise ContractError(f"{name}.oracles must return a list of one or more PricingOracle objects")
+        start, centre = self._problem.dual_start(), None
+        if start is not None and not self._master.lp.extended:
+            if np.shape(start.duals) != (len(self._master.rows),) or not np.isfinite(start.duals).all():
+                raise ContractError(f"{name}.dual_start must give one finite dual per row")
+            centre = self._lagrangian.admissible(self._master.sign * np.asarray(start.duals))
+            if start.bound is not None:
+                self.proof = (self._master.sign * start.bound, centre)
+        if self._stabiliser is not None:
+            self._stabiliser.start(centre, self.proof[0])
+
+    def price(self, deadline: Deadline, times: Counter[str]) -> Candidates | None:
+        """Price until some column improves the master, the gap closes, or nothing is left to try."""
+        master = self._master
+        for duals, own in self._points():
+            if self.gap <= self._strategy.limits.gap or deadline.expired:
+                break
+            candidates, bound = self._run_chain(duals, own, deadline, times)
+            if master.phase == 1:
+                self.infeasible = bound > 10 * master.feasibility_tolerance
+                return candidates
+            self._keep(bound, duals)
+            if self._stabiliser is not None:
+                self._stabiliser.observe(
+                    PricingOutcome(
+                        duals=duals, bound=bound, objective=master.best[0], improving=candidates is not None
+                    )
+                )
+            if candidates is not None:
+                return candidates
+        return None
+
+    def _points(self) -> Iterator[tuple[Floats, bool]]:
+        assert self._master.duals is not None
+        own = self._lagrangian.admissible(self._master.duals)
+        if self._stabiliser is not None and self._master.phase == 2:
+            for duals in self._stabiliser.propose(own):
+                yield self._lagrangian.admissible(duals), False
+        yield own, True
+
+    def _run_chain(
+        self, duals: Floats, own: bool, deadline: Deadline, times: Counter[str]
+    ) -> tuple[Candidates | None, float]:
+        master, policy = self._master, self._strategy.policy
+        request = PricingRequest(
+            duals=master.sign * duals,
+            wanted=policy.wanted(master.pool),
+            first=policy.first,
+            tolerance=master.tolerance,
+            deadline=deadline,
+            phase=master.phase,
+            maximise=self._problem.maximise,
+        )
+        request.duals.flags.writeable = False
+        candidates, bound = None, -math.inf
+        for oracle in self._oracles:
+            priced = oracle.price(request)
+            check_pricing(oracle, request, priced)
+            self.last = (oracle, priced)
+            times.update(priced.times)
+            candidates = self._screen(priced.columns)
+            if priced.bound is not None:
+                least = master.sign * priced.bound
+                bound = max(bound, self._bound(duals, least, request))
+                if own and np.all(least >= -request.tolerance):
+                    break  # proven: the later oracles have nothing to find
+            if candidates is not None or deadline.expired:
+                break
+        return candidates, bound
+
+    def _screen(self, offered: Columns) -> Candidates | None:
+        reduced_costs = self._master.reduced_costs(offered)
+        improving = (reduced_costs < -self._master.tolerance).nonzero()[0]
+        if not len(improving):
+            return None
+        prints = fingerprints(offered)
+        fresh = improving[first_sightings(prints[improving], self._master.fingerprints)]
+        if len(fresh) == len(offered):
+            return Candidates(offered, reduced_costs, prints)
+        return Candidates(offered.take(fresh), reduced_costs[fresh], prints[fresh]) if len(fresh) else None
+
+    def _bound(self, duals: Floats, least: float | Floats, request: PricingRequest) -> float:
+        master, zero = self._master, 2 * request.tolerance
+        if not master.lp.extended:
+            return self._lagrangian.bound(duals, least, request.cost_weight, zero)
+        # Only LP optimality itself speaks for rows and variables that the loop can't see.
+        level = master.infeasibility if master.phase == 1 else master.best[0]
+        return level if np.all(least >= -zero) else -math.inf
+
+    def _keep(self, bound: float, duals: Floats) -> None:
+        if bound > self.proof[0]:
+            self.proof = (bound, duals)
+
+    def check_bound(self) -> None:
+        """Refuse a bound that a feasible solution contradicts."""
+        master, bound = self._master, self.proof[0]
+        objective, solution = master.best
+        if solution is None or bound <= objective:
+            return
+        slack = 1e-6 * abs(objective) + 1e3 * master.tolerance * max(1.0, solution.values.sum())
+        if bound - objective > slack + self._problem.absolute_gap:
+            self.proof = (-math.inf, None)
+            raise ContractError(
+                f"the bound {master.sign * bound:.9g} is {'below' if master.sign < 0 else 'above'} the "
+                f"objective {master.sign * objective:.9g} of a feasible solution. Either an oracle gave a "
+                f"bound that some column beats, or {type(self._problem).__name__}'s min_total, max_total, "
+                "min_cost or dual start is untrue"
+            )

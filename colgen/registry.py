@@ -1,0 +1,36 @@
+"""Finding commands and named strategies through entry points."""
+
+import functools
+from typing import TYPE_CHECKING, Any
+
+from colgen.errors import InputError, unknown_name
+from colgen.strategy import Strategy
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+
+@functools.cache
+def registered(group: str) -> dict[str, "EntryPoint"]:
+    """List the entry points of ``colgen.<group>`` by name, without loading them."""
+    from importlib.metadata import entry_points
+
+    return {entry.name: entry for entry in sorted(entry_points(group=f"colgen.{group}"), key=lambda e: e.name)}
+
+
+def load(group: str, name: str, kind: str) -> Any:
+    """Load one entry point; `kind` is what an error calls it."""
+    entries = registered(group)
+    if not entries:
+        raise InputError(f"no {kind} is registered, so colgen isn't installed; run pip install on its folder")
+    if name not in entries:
+        raise unknown_name(kind, name, entries)
+    return entries[name].load()
+
+
+def find_strategy(strategy: str | Strategy) -> Strategy:
+    """Look up a name; pass a strategy through."""
+    found = load("strategies", strategy, "strategy") if isinstance(strategy, str) else strategy
+    if not isinstance(found, Strategy):
+        raise InputError(f"strategy must be a name or a colgen.Strategy, not {found!r}")
+    return found

@@ -1,0 +1,91 @@
+"""The parts and limits of a run, as one immutable object."""
+
+import dataclasses
+import numbers
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from colgen.errors import InputError
+from colgen.highs_master import HighsMaster
+from colgen.master import MasterProblem
+from colgen.policy import ColumnPolicy, Deletion, EveryCandidate
+from colgen.stabiliser import Stabiliser
+
+DEFAULT_GAP = 1e-8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """When to stop.
+
+    Attributes
+    ----------
+    gap : float
+        The relative gap between objective and proven bound that is good enough.
+    time_limit : float or None
+        Seconds.
+    iteration_limit : int or None
+        Solves of the master.
+    """
+
+    gap: float = DEFAULT_GAP
+    time_limit: float | None = None
+    iteration_limit: int | None = None
+
+    def __post_init__(self) -> None:
+        require_number("gap", self.gap, least=0)
+        if self.time_limit is not None:
+            require_number("time_limit", self.time_limit, least=0)
+        if self.iteration_limit is not None:
+            require_number("iteration_limit", self.iteration_limit, least=1, whole=True)
+
+    def replace(self, **given: float | None) -> Self:
+        """Return a copy with those of the given limits that aren't None."""
+        changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+        return dataclasses.replace(self, **changes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strategy:
+    """How to run the loop. One strategy can serve many runs, also at the same time.
+
+    Attributes
+    ----------
+    master : MasterProblem
+        By default, HiGHS.
+    policy : ColumnPolicy
+        By default, every improving column that the oracle returns enters.
+    deletion : Deletion or None
+    stabiliser : Stabiliser or None
+    limits : Limits
+    """
+
+    master: MasterProblem = field(default_factory=HighsMaster)
+    policy: ColumnPolicy = field(default_factory=EveryCandidate)
+    deletion: Deletion | None = None
+    stabiliser: Stabiliser | None = None
+    limits: Limits = field(default_factory=Limits)
+
+    def __post_init__(self) -> None:
+        self._require("master", MasterProblem)
+        self._require("policy", ColumnPolicy)
+        self._require("deletion", Deletion, optional=True)
+        self._require("stabiliser", Stabiliser, optional=True)
+        self._require("limits", Limits)
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some parts changed."""
+        return dataclasses.replace(self, **changes)
+
+    def _require(self, name: str, kind: type, *, optional: bool = False) -> None:
+        part = getattr(self, name)
+        if not isinstance(part, kind) and not (optional and part is None):
+            hint = f"; write {part.__name__}(), with brackets" if isinstance(part, type) else ""
+            raise InputError(f"the strategy's {name} must be a {kind.__name__} object, not {part!r}{hint}")
+
+
+def require_number(name: str, value: Any, *, least: float, whole: bool = False) -> None:
+    """Raise an `InputError` unless the option `name` is a number of at least `least`."""
+    kind = numbers.Integral if whole else numbers.Real
+    if isinstance(value, bool) or not isinstance(value, kind) or not float(value) >= least:
+        raise InputError(f"{name} is {value!r}; it must be a {'whole ' * whole}number, {least} or more")

@@ -1,0 +1,53 @@
+"""Whether a run is over, and why."""
+
+import numpy as np
+
+from colgen.bounds import OPTIMAL_GAP
+from colgen.fingerprints import fingerprints
+from colgen.pricing import Pricer
+from colgen.restricted import RestrictedMaster
+from colgen.result import Status
+
+Verdict = tuple[Status, str]
+
+# With no column left to add, this gap is the LP solver's precision, whatever was asked for.
+_FINEST_GAP = 1e-8
+
+TIME_IS_UP: Verdict = (Status.TIME_LIMIT, "the time limit was reached")
+
+MASTER_VERDICTS: dict[str, Verdict] = {
+    "time_limit": TIME_IS_UP,
+    "unbounded": (Status.UNBOUNDED, "the master is unbounded, so the problem is too"),
+    "infeasible": (Status.INFEASIBLE, "the master's own constraints can't be met"),
+    "failed": (Status.STALLED, "the LP solver failed on the master; the data may be badly scaled"),
+}
+
+
+def gap_verdict(gap: float, wanted: float) -> Verdict | None:
+    """End the run if the proven gap is small enough."""
+    if gap <= min(wanted, OPTIMAL_GAP):
+        return Status.OPTIMAL, "a proven bound closes the gap"
+    if gap <= wanted:
+        return Status.GAP_LIMIT, f"the proven gap is within {wanted:g}"
+    return None
+
+
+def diagnose(master: RestrictedMaster, pricer: Pricer) -> Verdict:
+    """Explain why pricing gave no column although the gap is open."""
+    if verdict := gap_verdict(pricer.gap, _FINEST_GAP):
+        return verdict
+    assert pricer.last is not None
+    oracle, priced = pricer.last
+    name = type(oracle).__name__
+    repeats = len(priced.columns) and np.isin(fingerprints(priced.columns), master.fingerprints).all()
+    finding = "keeps returning columns that the master already has" if repeats else "finds no improving column"
+    if priced.bound is None:
+        doubt = "no solution exists" if master.phase == 1 else "the solution is optimal"
+        return Status.UNPROVEN, f"{name} {finding}, and gives no bound, so it isn't proven that {doubt}"
+    least = float(np.min(master.sign * priced.bound))
+    if least < -1e3 * master.tolerance:
+        return Status.STALLED, (
+            f"{name} {finding}, yet its bound allows a reduced cost of {master.sign * least:.3g}; "
+            "check that it returns its best column, and that it prices cost - duals @ column"
+        )
+    return Status.STALLED, f"no column improves, but rounding keeps the proven gap at {pricer.gap:.2g}"

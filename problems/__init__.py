@@ -1,0 +1,1 @@
+"""The plugins: each folder is one kind of problem."""

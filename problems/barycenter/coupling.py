@@ -1,0 +1,35 @@
+"""Plans, and the north-west rule that couples measures into one."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from colgen.arrays import Floats, Ints
+
+# Cumulative masses this close together differ only by rounding.
+_ROUNDING = 1e-15
+
+
+class Plan(NamedTuple):
+    """Mass on tuples. ``tuples[h, i]`` is the point of measure i that tuple h serves."""
+
+    tuples: Ints
+    masses: Floats
+
+
+def north_west(masses: Sequence[Floats]) -> Plan:
+    """Couple measures of total mass 1 greedily, in the order of their points (the paper's Algorithm 3).
+
+    The paper subtracts masses and tests for exactly zero. The same tuples come from cutting [0, 1] at
+    every measure's cumulative masses, where rounding can't pile up or run past a last point.
+    """
+    ends = [np.cumsum(one, dtype=np.longdouble) for one in masses]
+    ends = [(one / one[-1]).astype(np.float64) for one in ends]
+    cuts = np.sort(np.concatenate([[0.0], *ends]))
+    wide = np.flatnonzero(np.diff(cuts) > _ROUNDING)
+    middles = (cuts[wide] + cuts[wide + 1]) / 2
+    tuples = np.empty((len(wide), len(ends)), dtype=np.int32)
+    for i, one in enumerate(ends):
+        tuples[:, i] = one.searchsorted(middles)
+    return Plan(tuples, np.diff(np.concatenate([[0.0], cuts[wide[1:]], [1.0]])))

@@ -1,0 +1,75 @@
+"""What `barycenter.solve` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from colgen import Iteration, Status
+from colgen.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result:
+    """A barycenter of k points for n measures, with its certificate. It is feasible under every status.
+
+    Attributes
+    ----------
+    points : (k, d) ndarray
+        Each is the weighted mean of the rows that it serves.
+    masses : (k,) ndarray
+        Positive, with sum 1.
+    assignment : (k, n) ndarray of int
+        The row of each input measure that each point serves.
+    objective : float
+        Σ λ_i × the cost of transport to measure i, in squared units of the coordinates.
+    lower_bound : float
+        Proven: no barycenter costs less.
+    gap : float
+        ``(objective - lower_bound) / objective``.
+    status : colgen.Status
+    message : str
+        The reason for the status.
+    potentials : list of (k_i,) ndarray
+        One dual vector per measure, in the caller's units and row order. Over any tuple of rows they sum
+        to no more than its cost, and against the normalised masses they sum to `lower_bound`.
+    weights : (n,) ndarray
+        The normalised weights λ.
+    strategy : str
+        What solved it.
+    history : tuple of colgen.Iteration
+    time : float
+        Seconds.
+    """
+
+    points: Floats
+    masses: Floats
+    assignment: Ints
+    objective: float
+    lower_bound: float
+    gap: float
+    status: Status
+    message: str
+    potentials: list[Floats]
+    weights: Floats
+    strategy: str
+    history: tuple[Iteration, ...]
+    time: float
+
+    @cached_property
+    def plans(self) -> list[Any]:
+        """The transport to each measure, as ``scipy.sparse.csr_array`` objects of shape (k, k_i)."""
+        from scipy.sparse import csr_array
+
+        starts = np.arange(len(self.masses) + 1)
+        return [
+            csr_array((self.masses, rows, starts), shape=(len(self.masses), len(potential)), copy=True)
+            for rows, potential in zip(self.assignment.T, self.potentials, strict=True)
+        ]
+
+    def __repr__(self) -> str:
+        return (
+            f"<barycenter {self.status}: {len(self.masses)} points, objective {self.objective:.9g}, "
+            f"gap {self.gap:.2g}, {self.time:.3g} s>"
+        )
