@@ -2,6 +2,7 @@
 
 from colgen.columns import Columns
 from colgen.deadline import Deadline
+from colgen.dense_master import DenseMaster
 from colgen.errors import ContractError, InputError
 from colgen.highs_master import HighsMaster
 from colgen.loop import solve
@@ -19,6 +20,7 @@ __all__ = [
     "ContractError",
     "Deadline",
     "Deletion",
+    "DenseMaster",
     "DualStart",
     "HighsMaster",
     "InputError",

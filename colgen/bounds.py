@@ -38,7 +38,9 @@ class Lagrangian:
         self._sign = -1.0 if problem.maximise else 1.0
         self._least_dual = np.where(np.isfinite(rows.upper), -np.inf, 0.0)
         self._most_dual = np.where(np.isfinite(rows.lower), np.inf, 0.0)
-        self._lower, self._upper = (np.where(np.isfinite(side), side, 0.0) for side in (rows.lower, rows.upper))
+        self._lower, self._upper = (
+            np.where(np.isfinite(side), side, 0.0) for side in (rows.lower, rows.upper)
+        )
 
     def admissible(self, duals: Floats) -> Floats:
         """Zero the duals whose sign their row forbids; rounding makes such, and they prove nothing."""
@@ -52,7 +54,7 @@ class Lagrangian:
             reduced = cost_weight * self._sign * columns.costs - columns.dot(duals)
             value += _least_product(reduced, self._variables.lower, self._variables.upper, tolerance)
         problem = self._problem
-        if np.ndim(least) and np.ndim(problem.max_total) and np.size(least) != np.size(problem.max_total):
+        if isinstance(least, np.ndarray) and np.shape(problem.max_total) not in ((), least.shape):
             raise ContractError(
                 f"the oracle bounded {np.size(least)} blocks, but max_total has {np.size(problem.max_total)}"
             )
@@ -63,8 +65,13 @@ class Lagrangian:
         return bound + cost_weight * self._sign * problem.constant
 
 
-def _least_product(slopes: float | Floats, lower: float | Floats, upper: float | Floats, zero: float) -> float:
+def _least_product(
+    slopes: float | Floats, lower: float | Floats, upper: float | Floats, zero: float
+) -> float:
     """Minimise slopes·x over lower <= x <= upper. Towards an infinite end, a slope within `zero` is flat."""
+    if isinstance(slopes, float) and isinstance(lower, float) and isinstance(upper, float):
+        end = lower if slopes > 0 else upper  # the usual single block, without NumPy's overhead
+        return 0.0 if end == 0 or (math.isinf(end) and abs(slopes) <= zero) else slopes * end
     ends = np.where(slopes > 0, lower, upper)
     endless = np.isinf(ends)
     if (endless & (np.abs(slopes) > zero)).any():

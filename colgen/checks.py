@@ -29,9 +29,14 @@ def check_columns(columns: Columns, row_count: int, owner: object, method: str) 
     valid = (columns.rows.view(np.uint32) < row_count) & np.isfinite(columns.coefficients)
     if not valid.all():
         entry = np.argmin(valid)
-        row, place = columns.rows[entry], f"{source}: column {columns.starts.searchsorted(entry, 'right') - 1}"
+        row, place = (
+            columns.rows[entry],
+            f"{source}: column {columns.starts.searchsorted(entry, 'right') - 1}",
+        )
         if not 0 <= row < row_count:
-            raise ContractError(f"{place} names row {row}, which is out of range; rows are 0 to {row_count - 1}")
+            raise ContractError(
+                f"{place} names row {row}, which is out of range; rows are 0 to {row_count - 1}"
+            )
         raise ContractError(f"{place} has {columns.coefficients[entry]} in row {row}; entries must be finite")
 
 
@@ -69,7 +74,9 @@ def check_pricing(oracle: PricingOracle, request: PricingRequest, priced: Pricin
             )
 
 
-def check_master_solution(master: MasterProblem, lp: MasterSolution, row_count: int, column_count: int) -> None:
+def check_master_solution(
+    master: MasterProblem, lp: MasterSolution, row_count: int, column_count: int
+) -> None:
     """Require that an optimal solution is complete and finite."""
     source = f"{_name(master)}.solve"
     if not isinstance(lp, MasterSolution):

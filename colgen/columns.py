@@ -30,9 +30,14 @@ class Columns:
     keys : array or sequence of length k, optional
         What each column means to the problem. An array stays an array; any other sequence may hold any
         objects.
+
+    Attributes
+    ----------
+    lengths : (k,) ndarray of int
+        The number of entries in each column. The parameters are attributes too.
     """
 
-    __slots__ = ("coefficients", "costs", "keys", "rows", "starts")
+    __slots__ = ("coefficients", "costs", "keys", "lengths", "rows", "starts")
 
     def __init__(
         self, costs: ArrayLike, starts: ArrayLike, rows: ArrayLike, coefficients: ArrayLike, keys: Keys = None
@@ -40,7 +45,8 @@ class Columns:
         self.starts: Ints = np.asarray(starts, dtype=np.int64)
         self.rows: Ints = np.asarray(rows, dtype=np.int32)
         self.coefficients: Floats = np.asarray(coefficients, dtype=np.float64)
-        count = len(self.starts) - 1
+        self.lengths: Ints = self.starts[1:] - self.starts[:-1]
+        count = len(self.lengths)
         prices = np.asarray(costs, dtype=np.float64)
         self.costs: Floats = np.full(count, prices) if prices.ndim == 0 else prices
         self.keys: NDArray[Any] = _key_array(keys, count)
@@ -108,11 +114,6 @@ class Columns:
     def __repr__(self) -> str:
         return f"<Columns: {len(self)} columns, {len(self.rows)} entries>"
 
-    @property
-    def lengths(self) -> Ints:
-        """The number of entries in each column."""
-        return self.starts[1:] - self.starts[:-1]
-
     def take(self, which: Ints | Flags | Sequence[int]) -> Columns:
         """Copy out the columns at some positions, or under a mask."""
         chosen = np.asarray(which)
@@ -147,10 +148,9 @@ class Columns:
 
 def sum_by_column(columns: Columns, terms: NDArray[Any]) -> NDArray[Any]:
     """Add up `terms`, one per entry, within each column."""
-    filled = columns.lengths > 0
-    if len(terms) and filled.all():
+    if len(terms) and np.count_nonzero(columns.lengths) == len(columns.costs):
         return np.add.reduceat(terms, columns.starts[:-1])
-    sums = np.zeros(len(columns), dtype=terms.dtype)
+    sums, filled = np.zeros(len(columns), dtype=terms.dtype), columns.lengths > 0
     if len(terms):  # reduceat misreads empty segments, so leave them out
         sums[filled] = np.add.reduceat(terms, columns.starts[:-1][filled])
     return sums
@@ -158,5 +158,5 @@ def sum_by_column(columns: Columns, terms: NDArray[Any]) -> NDArray[Any]:
 
 def _key_array(keys: Keys, count: int) -> NDArray[Any]:
     if keys is None:
-        return np.full(count, None)
+        return np.empty(count, dtype=object)  # all None
     return keys if isinstance(keys, np.ndarray) else np.fromiter(keys, dtype=object, count=len(keys))

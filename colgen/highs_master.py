@@ -97,6 +97,11 @@ class HighsMaster(MasterProblem):
             pivots=pivots,
         )
 
+    def basis(self) -> Ints:
+        """List the basic variables of the last solve: the m rows count from 0, and the columns from m."""
+        basic = self._highs.getBasicVariables()[1].astype(np.int64)
+        return np.where(basic < 0, -1 - basic, basic + len(basic))
+
     def _run(self) -> Any:
         self._highs.run()
         return _VERDICTS.get(self._highs.getModelStatus().name, "failed")

@@ -119,7 +119,9 @@ class _Run:
         entering[policy.entering(columns, candidates.reduced_costs, self.master.pool)] = True
         count = int(np.count_nonzero(entering))
         if not count:
-            raise ContractError(f"{type(policy).__name__}.entering chose no column; it must choose at least one")
+            raise ContractError(
+                f"{type(policy).__name__}.entering chose no column; it must choose at least one"
+            )
         self.master.add(
             columns if count == len(columns) else columns.take(entering), candidates.fingerprints[entering]
         )

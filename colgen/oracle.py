@@ -23,6 +23,8 @@ class PricingRequest:
     ----------
     duals : (m,) ndarray
         One per row, read-only. A stabiliser may have moved them from the master's own.
+    master_duals : (m,) ndarray or None
+        The master's own, if they differ. A column enters only if it improves at these.
     wanted : int or None
         How many columns the policy would like; None asks for all that improve. Fewer or more are fine.
     first : bool
@@ -35,17 +37,21 @@ class PricingRequest:
         1 while the loop looks for a feasible solution and costs count as zero; then 2.
     maximise : bool
         The problem's direction.
+    in_use : Columns
+        The columns with positive values in the master: good places for a heuristic to start from.
     decisions : tuple
         The branching decisions that new columns must respect.
     """
 
     duals: Floats
+    master_duals: Floats | None = None
     wanted: int | None = 1
     first: bool = False
     tolerance: float = 1e-9
     deadline: Deadline = field(default_factory=Deadline)
     phase: int = 2
     maximise: bool = False
+    in_use: Columns = field(default_factory=Columns.empty)
     decisions: tuple[Any, ...] = ()
 
     @property

@@ -109,12 +109,14 @@ class Pricer:
         master, policy = self._master, self._strategy.policy
         request = PricingRequest(
             duals=master.sign * duals,
+            master_duals=None if own or master.duals is None else master.sign * master.duals,
             wanted=policy.wanted(master.pool),
             first=policy.first,
             tolerance=master.tolerance,
             deadline=deadline,
             phase=master.phase,
             maximise=self._problem.maximise,
+            in_use=master.in_use,
         )
         request.duals.flags.writeable = False
         candidates, bound = None, -math.inf
@@ -127,7 +129,7 @@ class Pricer:
             if priced.bound is not None:
                 least = master.sign * priced.bound
                 bound = max(bound, self._bound(duals, least, request))
-                if own and np.all(least >= -request.tolerance):
+                if candidates is None and own and np.min(least) >= -request.tolerance:
                     break  # proven: the later oracles have nothing to find
             if candidates is not None or deadline.expired:
                 break

@@ -15,7 +15,9 @@ def registered(group: str) -> dict[str, "EntryPoint"]:
     """List the entry points of ``colgen.<group>`` by name, without loading them."""
     from importlib.metadata import entry_points
 
-    return {entry.name: entry for entry in sorted(entry_points(group=f"colgen.{group}"), key=lambda e: e.name)}
+    return {
+        entry.name: entry for entry in sorted(entry_points(group=f"colgen.{group}"), key=lambda e: e.name)
+    }
 
 
 def load(group: str, name: str, kind: str) -> Any:
@@ -34,3 +36,19 @@ def find_strategy(strategy: str | Strategy) -> Strategy:
     if not isinstance(found, Strategy):
         raise InputError(f"strategy must be a name or a colgen.Strategy, not {found!r}")
     return found
+
+
+def summary(plugin: object) -> str:
+    """Take the first line of a plugin's docstring."""
+    return (plugin.__doc__ or "").strip().partition("\n")[0]
+
+
+def summaries(group: str) -> dict[str, str]:
+    """Describe each entry point of a group. One broken plugin doesn't hide the others."""
+    texts = {}
+    for name, entry in registered(group).items():
+        try:
+            texts[name] = summary(entry.load())
+        except Exception as error:
+            texts[name] = f"(can't be loaded: {error})"
+    return texts

@@ -35,7 +35,7 @@ class RestrictedMaster:
         self.variables = problem.variables() or Variables(Columns.empty())
         checks.check_columns(self.variables.columns, len(self.rows), problem, "variables")
         self.phase = 2
-        self.columns = Columns.empty()
+        self.columns = self.in_use = Columns.empty()
         self.fingerprints = fingerprints(self.columns)
         self.best: tuple[float, Solution | None] = (math.inf, None)
         self.duals: Floats | None = None
@@ -178,11 +178,12 @@ class RestrictedMaster:
         self._values = lp.values * self._value_unit
         self._level = lp.objective * self._value_unit * (self._cost_unit if self.phase == 2 else 1.0)
         self.infeasibility = self._level if self.phase == 1 else 0.0
+        values = self._values[self._first_generated :]
+        used = (values > 0).nonzero()[0]
+        self.in_use = self.columns.take(used)
         if self.phase == 2:
-            values = self._values[self._first_generated :]
-            used = (values > 0).nonzero()[0]
             solution = Solution(
-                columns=self.columns.take(used),
+                columns=self.in_use,
                 values=values[used],
                 variables=self._values[: len(self.variables)],
                 extras=lp.extras,

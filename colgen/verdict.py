@@ -40,7 +40,9 @@ def diagnose(master: RestrictedMaster, pricer: Pricer) -> Verdict:
     oracle, priced = pricer.last
     name = type(oracle).__name__
     repeats = len(priced.columns) and np.isin(fingerprints(priced.columns), master.fingerprints).all()
-    finding = "keeps returning columns that the master already has" if repeats else "finds no improving column"
+    finding = (
+        "keeps returning columns that the master already has" if repeats else "finds no improving column"
+    )
     if priced.bound is None:
         doubt = "no solution exists" if master.phase == 1 else "the solution is optimal"
         return Status.UNPROVEN, f"{name} {finding}, and gives no bound, so it isn't proven that {doubt}"

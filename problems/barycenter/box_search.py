@@ -3,6 +3,7 @@
 import numpy as np
 
 from colgen import PricingOracle, PricingRequest, PricingResult
+from problems.barycenter.descent import spread_out
 from problems.barycenter.instance import Instance
 
 _STEPS_BETWEEN_CLOCK_CHECKS = 2_000_000
@@ -12,7 +13,7 @@ _BREADTH = 0.25
 class BoxSearch(PricingOracle):
     """Exact pricing whose work grows with the dimension, not with the number of tuples.
 
-    It returns the best tuple, and the best that it met through each point. If the deadline cuts it short,
+    It returns the best tuple, and a good one through each point. If the deadline cuts it short,
     the bound still holds.
     """
 
@@ -57,7 +58,6 @@ class BoxSearch(PricingOracle):
 
         found = np.flatnonzero(search.row_costs < np.inf)
         # Points that share a tuple share its reduced cost, so distinct costs pick out distinct tuples.
-        distinct = found[np.unique(search.row_costs[found], return_index=True)[1]][: request.wanted]
-        tuples = search.row_tuples[distinct] - starts.astype(np.int32)
+        seeds = search.row_tuples[found[np.unique(search.row_costs[found], return_index=True)[1]]]
         bound = min(search.records.min(), search.bounds[:waiting].min(initial=np.inf))
-        return PricingResult(instance.columns(tuples), bound=float(bound))
+        return PricingResult(spread_out(instance, request, seeds), bound=float(bound))

@@ -30,7 +30,9 @@ class TupleProblem(Problem):
         return self.instance.columns(self._plan.tuples)
 
     def dual_start(self) -> DualStart:
-        return DualStart(duals=np.zeros(len(self.instance.masses)), bound=self.constant)  # no cost is negative
+        return DualStart(
+            duals=np.zeros(len(self.instance.masses)), bound=self.constant
+        )  # no cost is negative
 
     def answer(self, solution: Solution) -> Plan:
         return Plan(solution.columns.keys, solution.values)

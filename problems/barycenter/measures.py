@@ -73,9 +73,13 @@ def check_masses(masses: Any, count: int, name: str) -> Floats:
         return np.full(count, 1 / count)
     array = _numbers(masses, f"the masses of {name}")
     if array.shape != (count,):
-        raise InputError(f"{name} has {count} rows, but its masses have shape {array.shape}; give one per row")
+        raise InputError(
+            f"{name} has {count} rows, but its masses have shape {array.shape}; give one per row"
+        )
     for row in np.flatnonzero(~(np.isfinite(array) & (array >= 0)))[:1]:
-        raise InputError(f"{name}, row {row}: mass is {array[row]:g}; masses must be finite, and zero or more")
+        raise InputError(
+            f"{name}, row {row}: mass is {array[row]:g}; masses must be finite, and zero or more"
+        )
     if not array.any():
         raise InputError(f"{name}: every mass is zero; at least one must be positive")
     return _normalised(array)

@@ -9,12 +9,12 @@ from colgen.bounds import relative_gap
 from colgen.loop import Callback
 from colgen.registry import find_strategy
 from problems.barycenter.box_search import BoxSearch
-from problems.barycenter.coupling import north_west
 from problems.barycenter.formulation import TupleProblem
 from problems.barycenter.instance import spread
 from problems.barycenter.measures import Arrays, Masses, Weights, check_measures
 from problems.barycenter.reduction import Reduction
 from problems.barycenter.result import Result
+from problems.barycenter.starts import sorted_greedy
 
 
 def solve(
@@ -58,12 +58,14 @@ def solve(
     """
     began = time.perf_counter()
     chosen = find_strategy(strategy)
+    if strategy == "auto":
+        chosen = chosen.replace(master=colgen.DenseMaster())
     limits = chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit)
     deadline = colgen.Deadline(limits.time_limit)
     measures = check_measures(points, masses, weights)
     reduction = Reduction(measures)
     instance = reduction.instance
-    start = north_west(instance.split(instance.masses))
+    start = sorted_greedy(instance, deadline)
     problem = TupleProblem(instance, start, [BoxSearch(instance)])
     run = colgen.solve(
         problem, strategy=chosen.replace(limits=limits), time_limit=deadline.remaining, callback=callback

@@ -1,0 +1,203 @@
+"""A master for LPs of few rows and dense bases, where a sparse solver's bookkeeping outweighs its pivots."""
+
+import functools
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from colgen.arrays import Floats, Ints
+from colgen.columns import Columns
+from colgen.deadline import Deadline
+from colgen.highs_master import HighsMaster
+from colgen.master import PRIMAL_TOLERANCE, MasterProblem, MasterSolution
+from colgen.problem import Rows
+
+if TYPE_CHECKING:
+    from colgen.inverse_kernel import Inverse, Sketches
+    from colgen.simplex_kernel import Simplex
+
+MOST_ROWS = 5000
+"""With more rows than this the inverse would pass 200 MB, and HiGHS does all the work."""
+
+_STEPS_BETWEEN_CLOCK_CHECKS = 5e8
+_PIVOTS_BETWEEN_REFRESHES = 500
+_PROBES = 32
+_ACCURACY = 1e-12
+
+
+class DenseMaster(MasterProblem):
+    """Re-solves by a compiled steepest-edge primal simplex on a dense inverse of the basis.
+
+    HiGHS finds the first basis, and takes over whenever the LP is infeasible, unbounded, numerically hard,
+    or has more than 5,000 rows.
+    """
+
+    def __repr__(self) -> str:
+        return "DenseMaster()"
+
+    def load(self, rows: Rows) -> None:
+        count = len(rows)
+        self._rows = rows
+        self._columns = Columns(0.0, np.arange(count + 1), np.arange(count), np.full(count, -1.0))
+        self._state = np.zeros((3, count))  # each column's lower bound, upper bound and value
+        self._state[:2] = rows.lower, rows.upper
+        self._basis: Ints | None = None
+        self._inverse: Inverse | None = None
+        self._highs: HighsMaster | None = None
+        if not 0 < count <= MOST_ROWS:
+            self._highs = HighsMaster()
+            self._highs.load(rows)
+
+    def add(self, columns: Columns, lower: Floats, upper: Floats) -> None:
+        if self._highs is not None:
+            return self._highs.add(columns, lower, upper)
+        state = np.zeros((3, len(columns)))
+        state[0], state[1] = lower, upper
+        if lower.any() or upper.min() < 0:  # at zero the new columns would not be feasible
+            self._basis = None
+        bare = Columns(columns.costs, columns.starts, columns.rows, columns.coefficients)
+        self._columns = Columns.concatenate([self._columns, bare])
+        self._state = np.concatenate([self._state, state], axis=1)
+
+    def remove(self, positions: Ints) -> None:
+        if self._highs is not None:
+            return self._highs.remove(positions)
+        staying = np.ones(len(self._columns), dtype=bool)
+        staying[positions + len(self._rows)] = False
+        if self._basis is not None:
+            intact = staying[self._basis].all() and not self._state[2, ~staying].any()
+            self._basis = (staying.cumsum() - 1)[self._basis] if intact else None
+        self._columns, self._state = self._columns.take(staying), self._state.compress(staying, axis=1)
+
+    def set_costs(self, costs: Floats, own_weight: float) -> None:
+        if self._highs is not None:
+            return self._highs.set_costs(costs, own_weight)
+        self._columns = self._columns.with_costs(np.concatenate([np.zeros(len(self._rows)), costs]))
+
+    def solve(self, time_limit: float) -> MasterSolution:
+        if self._highs is not None:
+            return self._highs.solve(time_limit)
+        deadline = Deadline(time_limit)
+        if self._basis is not None:
+            solution = self._resolve(deadline)
+            if solution is not None:
+                return solution
+        return self._solve_afresh(deadline)
+
+    def _solve_afresh(self, deadline: Deadline) -> MasterSolution:
+        """Solve with HiGHS, and adopt its basis."""
+        count, highs = len(self._rows), HighsMaster()
+        highs.load(self._rows)
+        columns = self._columns.take(np.arange(count, len(self._columns)))
+        highs.add(columns, self._state[0, count:], self._state[1, count:])
+        solution, self._basis = highs.solve(deadline.remaining), None
+        if solution.status == "optimal" and len(columns.rows):
+            self._adopt(highs.basis(), solution, columns)
+        return solution
+
+    def _adopt(self, basis: Ints, solution: MasterSolution, columns: Columns) -> None:
+        assert solution.values is not None
+        assert solution.duals is not None
+        rows = self._rows
+        activity = columns.activity(solution.values, len(rows))
+        at_bound = np.where(activity - rows.lower <= rows.upper - activity, rows.lower, rows.upper)
+        at_bound[np.isinf(at_bound)] = 0.0
+        slack = basis[basis < len(rows)]
+        at_bound[slack] = activity[slack]
+        self._state[2] = np.concatenate([at_bound, solution.values])
+        self._basis, self._duals, self._inverse = basis, solution.duals.copy(), None
+        self._margins = 1 + np.arange(len(rows)) * 0.6180339887498949 % 1
+
+    def _resolve(self, deadline: Deadline) -> MasterSolution | None:
+        """Pivot from the last basis. Return None to hand over to HiGHS."""
+        from colgen import simplex_kernel as simplex
+
+        lp, count = self._lay_out(), len(self._rows)
+        stride = int(
+            min(_PIVOTS_BETWEEN_REFRESHES, 1 + _STEPS_BETWEEN_CLOCK_CHECKS / (count**2 + len(lp.rows)))
+        )
+        pivots, made, outcome = 0, -1, simplex.PAUSED
+        while True:
+            if not self._refresh(lp, stride, deadline) or pivots > 50 * len(lp.costs):
+                self._basis = None
+                return MasterSolution(status="time_limit") if deadline.expired else None
+            assert self._inverse is not None
+            if made < 0:
+                simplex.measure_edges(lp, self._inverse)
+            for call in range(_PIVOTS_BETWEEN_REFRESHES // stride):
+                outcome, made = (
+                    (simplex.PAUSED, 0) if deadline.expired else simplex.iterate(lp, self._inverse, stride)
+                )
+                pivots += made
+                if outcome == simplex.TROUBLE:
+                    return None
+                if call == made == 0:  # nothing has changed since the figures were refreshed
+                    values = lp.values[count:].copy()
+                    return MasterSolution(
+                        status="optimal" if outcome == simplex.OPTIMAL else "time_limit",
+                        objective=float((values * lp.costs[count:]).sum()),
+                        values=values,
+                        duals=lp.duals.copy(),
+                        pivots=pivots,
+                    )
+                if made < stride:
+                    break
+
+    def _lay_out(self) -> "Simplex":
+        from colgen.simplex_kernel import Simplex
+
+        assert self._basis is not None
+        columns, count, probes = self._columns, len(self._rows), _probes(len(self._rows))
+        return Simplex(
+            starts=columns.starts.view(np.uint64),  # unsigned indices need no wrap-around test
+            rows=columns.rows.view(np.uint32),
+            coefficients=columns.coefficients,
+            costs=columns.costs,
+            lower=self._state[0],
+            upper=self._state[1],
+            values=self._state[2],
+            reduced_costs=np.empty(len(columns)),
+            movable=np.empty(len(columns), dtype=bool),
+            sketches=np.empty((_PROBES + 2, len(columns)), dtype=np.float32),
+            basis=self._basis.view(np.uint64),
+            duals=self._duals,
+            margins=self._margins,
+            probes=probes,
+            work=np.empty((2, count)),
+        )
+
+    def _refresh(self, lp: "Simplex", stride: int, deadline: Deadline) -> bool:
+        """Clear the rounding out of `lp`, inverting the basis anew if need be. Return whether that worked."""
+        from colgen.simplex_kernel import measure_edges, refresh
+
+        everything = np.arange(len(lp.basis), dtype=np.uint32)
+        if self._inverse is not None:
+            error, violation = refresh(lp, self._inverse, everything)
+            if error < _ACCURACY:
+                return violation <= PRIMAL_TOLERANCE
+        self._inverse = _invert(lp, stride, deadline)
+        if self._inverse is None:
+            return False
+        measure_edges(lp, self._inverse)
+        error, violation = refresh(lp, self._inverse, everything)
+        return error < _ACCURACY and violation <= PRIMAL_TOLERANCE
+
+
+def _invert(lp: "Simplex", stride: int, deadline: Deadline) -> "Inverse | None":
+    from colgen.inverse_kernel import of_slack_basis
+    from colgen.simplex_kernel import exchange
+
+    count = len(lp.basis)
+    inverse, entering = of_slack_basis(count), np.sort(lp.basis[lp.basis >= count])
+    vacant = np.ones(count, dtype=np.int8)
+    vacant[lp.basis[lp.basis < count]] = 0
+    lp.basis[:] = np.arange(count)
+    for first in range(0, len(entering), stride):
+        if deadline.expired or not exchange(lp, inverse, entering[first : first + stride], vacant):
+            return None
+    return inverse
+
+
+@functools.lru_cache(maxsize=8)
+def _probes(count: int) -> "Sketches":
+    return (np.random.default_rng(0).choice([-1, 1], (_PROBES, count)) / _PROBES**0.5).astype(np.float32)

@@ -1,0 +1,160 @@
+"""Finding a table's header and body among a file's rows."""
+
+import itertools
+import os
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from colgen.errors import InputError
+from colgen.tables import delimited, text
+from colgen.tables.delimited import SAMPLE, Row
+from colgen.tables.numerals import MISSING, is_number
+from colgen.tables.table import Table, fold
+
+MOST_ROWS = 5_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    """What settles an ambiguous file. Anything left as None is detected.
+
+    Attributes
+    ----------
+    encoding : str or None
+    delimiter : str or None
+        One character, or "tab" or "space".
+    decimal : {".", ",", None}
+    header : int or None
+        The line of the header, or 0 if there is none.
+    sheet : str or None
+        The sheet of a workbook.
+    skip_missing : bool
+        Whether to leave out rows with a missing value, and not stop at them.
+    """
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: int | None = None
+    sheet: str | None = None
+    skip_missing: bool = False
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark is {self.decimal!r}; give . or ,")
+
+
+def read_table(path: str | os.PathLike[str], options: TableOptions, expected: Iterable[str] = ()) -> Table:
+    """Read a delimited text file. `expected` names help to tell the header from titles."""
+    return parse_table(text.read_bytes(path), str(path), options, expected)
+
+
+def parse_table(content: bytes, name: str, options: TableOptions, expected: Iterable[str] = ()) -> Table:
+    """Read a table from a file's bytes."""
+    decoded, notes = text.decode(content, name, options.encoding)
+    if decoded.count("\n") > MOST_ROWS:
+        raise InputError(f"{name}: the file is past the limit of {MOST_ROWS:,} lines")
+    rows, delimiter = delimited.split(decoded, name, options.delimiter)
+    table = _assemble(rows, name, options.header, {fold(word) for word in expected})
+    table.decimal, table.semicolons = options.decimal, delimiter == ";"
+    table.notes += notes
+    return table
+
+
+def _assemble(rows: Iterator[Row], name: str, header_line: int | None, expected: set[str]) -> Table:
+    sample = list(itertools.islice(rows, SAMPLE))
+    if not sample:
+        raise InputError(f"{name}: the file is empty")
+    if header_line is None:
+        header, first = _find_header(sample, name, expected)
+    elif header_line == 0:
+        header, first = None, 0
+    else:
+        first = 1 + next((k for k, (line, _) in enumerate(sample) if line == header_line), -1)
+        if not first:
+            raise InputError(f"{name}, line {header_line}: there is no header here; check --header")
+        header = sample[first - 1][1]
+    width = len(header) if header else delimited.usual_width(sample) or len(sample[0][1])
+    columns, lines = _body(itertools.chain(sample[first:], rows), width, name)
+    names = header or [str(c + 1) for c in range(width)]
+    kept = [c for c in range(width) if (header and header[c]) or any(columns[c])]
+    table = Table(name, [names[c] for c in kept], [columns[c] for c in kept], lines, header is not None)
+    if titles := first - (header is not None):
+        table.notes.append(f"took {titles} line(s) above the table as a title")
+    return table
+
+
+def _body(rows: Iterator[Row], width: int, name: str) -> tuple[list[Sequence[str]], Sequence[int]]:
+    cells_in_order: list[str] = []
+    lines, shortest = array("q"), width
+    for line, cells in rows:
+        if len(cells) != width:
+            if any(cells[width:]):
+                raise InputError(
+                    f"{name}, line {line}: {len(cells)} cells, but the table has {width} columns; "
+                    "put cells that hold the delimiter in quotes, or give --delimiter"
+                )
+            if len(cells) < shortest:
+                shortest, short_line = len(cells), line
+            cells = (cells + [""] * width)[:width]
+        cells_in_order += cells
+        lines.append(line)
+    if not lines:
+        raise InputError(f"{name}: the table has no rows of data")
+    columns: list[Sequence[str]] = [cells_in_order[c::width] for c in range(width)]
+    # A short row doesn't say which of its cells is absent, so padding it could shift the others.
+    if any(any(column) for column in columns[shortest:]):
+        raise InputError(
+            f"{name}, line {short_line}: {shortest} cell(s), but the table has {width} columns; "
+            "complete the row or remove it"
+        )
+    return columns, lines
+
+
+def _find_header(sample: list[Row], name: str, expected: set[str]) -> tuple[list[str] | None, int]:
+    """Return the header, if there is one, and the place in `sample` of the first row of data."""
+    width = delimited.usual_width(sample)
+    if not width:
+        raise InputError(f"{name}: there are no rows of numbers; if there should be, give --delimiter")
+    even = [cells for _, cells in sample if len(cells) == width and any(map(is_number, cells))]
+    numeric = [c for c in range(width) if 2 * sum(is_number(cells[c]) for cells in even) >= len(even)]
+    used = max(c for cells in even for c in range(width) if cells[c]) + 1
+
+    def is_data(cells: list[str]) -> bool:
+        if len(cells) < used or (used > 2 and sum(map(bool, cells)) == 2 and cells[0].endswith(":")):
+            return False
+        found = [cells[c] for c in numeric]
+        absent = all(cell.casefold() in MISSING for cell in found) and any(found)
+        return absent or (not cells[0].startswith("#") and 2 * sum(map(is_number, found)) >= len(found))
+
+    first = next((k for k, (_, cells) in enumerate(sample) if is_data(cells)), 0)
+    above = [(k, _uncomment(cells)) for k, (_, cells) in enumerate(sample[:first])]
+    headers = [(k, c) for k, c in above if len(c) >= used and 2 * sum(map(bool, c[:used])) >= used]
+    if headers:
+        # Of several, the header has the expected names, then the most names, then comes last.
+        k, header = max(
+            headers, key=lambda h: (len(expected & set(map(fold, h[1]))), sum(map(bool, h[1])), h[0])
+        )
+        return header, k + 1
+    for k, cells in above:
+        if sum(map(bool, cells)) > 1 or any(map(is_number, cells)):
+            raise InputError(
+                f"{name}, line {sample[k][0]}: {len(cells)} cell(s), but the rows below have {used}; "
+                "it may be a header, a title or a broken row: mend it, or give --delimiter or --header"
+            )
+    line, cells = sample[first]
+    counting = [cell for cell in cells if cell] == [str(c) for c in range(sum(map(bool, cells)))]
+    if counting and used > 1 and all(any("." in cell for cell in row) for row in even[1:] or [[]]):
+        raise InputError(
+            f"{name}, line {line}: this may be a header of numbers or a row of data; "
+            f"give --header {line} or --header 0"
+        )
+    return None, first
+
+
+def _uncomment(cells: list[str]) -> list[str]:
+    """Take off the mark that NumPy and others put before a header."""
+    if cells[0] == "#" and len(cells) > 1:
+        return cells[1:]
+    return [cells[0].removeprefix("# "), *cells[1:]]
