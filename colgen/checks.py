@@ -100,7 +100,7 @@ def check_master_duals(
         error = np.abs(reduced_costs) @ values / total
         if error > 1e5 * tolerance and error > 1e-4 * np.abs(duals).max(initial=0):
             raise ContractError(
-                f"{_name(master)}.solve: its duals give the columns in use reduced costs of about {error:.3g}, "
+                f"{_name(master)}.solve: its duals give the columns in use reduced costs near {error:.3g}, "
                 "not 0; a wrong dual sign does that (reduced costs are costs - duals @ A)"
             )
 

@@ -113,7 +113,7 @@ def update(inverse: Inverse, position: int, direction: Floats, pivot_row: Floats
 
 @kernel
 def _apply_waiting(inverse: Inverse) -> None:
-    """Apply the updates six at a time to two rows at a time, which keeps the arithmetic ahead of the loads."""
+    """Apply six updates at a time to two rows at a time, which saves most of the loads."""
     stored, lefts, rights, waiting = inverse
     for r in range(0, len(stored), 2):
         upper, lower = stored[r], stored[r + 1]

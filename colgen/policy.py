@@ -61,8 +61,8 @@ class ColumnPolicy(ABC):
 class Deletion(ABC):
     """A rule for deleting columns that goes with any policy.
 
-    No rule can make the loop cycle: the loop deletes only idle columns, and only when the objective has
-    improved since it last did so.
+    No rule can make the loop cycle: the loop deletes only idle columns, and after 50 deletions without a
+    better objective it deletes nothing until there is one.
     """
 
     @abstractmethod

@@ -15,6 +15,7 @@ from colgen.policy import Pool
 from colgen.problem import Problem, Rows, Solution, Variables
 
 _REDUCED_COST_TOLERANCE = 1e-9
+_DELETIONS_WITHOUT_PROGRESS = 50
 
 
 class RestrictedMaster:
@@ -45,7 +46,8 @@ class RestrictedMaster:
         self._fixed = self.variables
         self._value_unit = 1.0 if master.extended else scaling.value_unit(self.rows)
         self._cost_unit = 1.0
-        self._level = self._level_at_deletion = math.inf
+        self._level = self._lowest_level = math.inf
+        self._deletions_left = 0
 
     @property
     def tolerance(self) -> float:
@@ -98,14 +100,17 @@ class RestrictedMaster:
         self._send(columns)
 
     def remove(self, chosen: Flags) -> int:
-        """Delete the idle columns among those chosen, if the objective has improved since last time.
+        """Delete the idle columns among those chosen, unless the objective has long been stuck.
 
-        The objective can improve by a margin only finitely often, so deletion ends and can't cycle.
+        The objective can improve by a margin only finitely often, and each time allows only so many
+        deletions. So deletion ends, and can't cycle.
         """
         leaving = chosen & (self._ages > 0)
-        if not leaving.any() or self._level > self._level_at_deletion - self.tolerance:
+        if self._level < self._lowest_level - self.tolerance:
+            self._lowest_level, self._deletions_left = self._level, _DELETIONS_WITHOUT_PROGRESS
+        if not leaving.any() or not self._deletions_left:
             return 0
-        self._level_at_deletion = self._level
+        self._deletions_left -= 1
         positions, staying = leaving.nonzero()[0], ~leaving
         self.lp.remove(positions + self._first_generated)
         self.columns = self.columns.take(staying)
@@ -153,7 +158,7 @@ class RestrictedMaster:
 
     def _end_phase_one(self) -> None:
         self.lp.remove(np.arange(len(self._fixed), self._first_generated))
-        self.phase, self._level_at_deletion = 2, math.inf
+        self.phase, self._lowest_level = 2, math.inf
         self.lp.set_costs(self._costs() * self._weight, self._weight)
 
     def _costs(self) -> Floats:

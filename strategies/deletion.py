@@ -11,7 +11,7 @@ from colgen.strategy import require_number
 
 @dataclass(frozen=True)
 class DeleteIdle(Deletion):
-    """Delete columns that have been idle for `age` solves. An age of 1 deletes them as they leave the basis."""
+    """Delete columns that have been idle for `age` solves. With 1, they go as they leave the basis."""
 
     age: int = 1
 

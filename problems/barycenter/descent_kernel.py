@@ -7,6 +7,8 @@ A tuple's reduced cost is Σ levels − |Σ pulls|². With the other measures' p
 so the best point of one measure takes one pass over that measure.
 """
 
+from typing import Any
+
 import numpy as np
 
 from colgen.arrays import Floats, Ints
@@ -111,7 +113,8 @@ def _descend(
 @kernel
 def _least(bases: Floats, across: Floats, towards: Floats, first: int, end: int, scores: Floats) -> int:
     """Find the j in first:end that minimises bases[j] − 2 across[:, j]·towards."""
-    low, high = np.uint64(first), np.uint64(end)  # unsigned indices need no wrap-around test
+    low: Any = np.uint64(first)  # unsigned indices need no wrap-around test
+    high: Any = np.uint64(end)
     for j in range(low, high):
         scores[j] = bases[j]
     for k in range(len(towards)):

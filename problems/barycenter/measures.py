@@ -117,7 +117,7 @@ def _numbers(given: Any, name: str) -> Floats:
         if np.iscomplexobj(given):
             raise InputError("complex numbers can't be used")
         if np.ma.isMaskedArray(given):
-            return given.astype(np.float64).filled(np.nan)
+            return np.ma.filled(given.astype(np.float64), np.nan)
         return np.array(given, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name}{_odd_row(given)}: not an array of real numbers ({error})") from None

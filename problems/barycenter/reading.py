@@ -45,7 +45,7 @@ def read(
     mass: str | None = None,
     options: TableOptions | None = None,
 ) -> Dataset:
-    """Read measures from tables. Rows with the same `by` labels form a measure; without `by`, each file does."""
+    """Read measures from tables. A measure is the rows with the same `by` labels, or else a file."""
     options = options or TableOptions()
     expected = [*by, *coords, mass or "", *OBVIOUS_NAMES]
     parts = []

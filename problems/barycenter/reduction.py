@@ -26,7 +26,8 @@ class Reduction:
         heaviest = measures.weights.argmax()
         self.origin: Floats = measures.points[heaviest][measures.masses[heaviest].argmax()]
         self._groups: list[Ints] = []  # the instance's point for each of the caller's rows; -1 if dropped
-        clouds, masses = [], []
+        clouds: list[Floats] = []
+        masses: list[Floats] = []
         for cloud, mass, weight in zip(measures.points, measures.masses, measures.weights, strict=True):
             kept = np.flatnonzero(mass)
             points = cloud[kept] - self.origin if weight else np.zeros((len(kept), cloud.shape[1]))
@@ -34,7 +35,7 @@ class Reduction:
             self._groups.append(np.full(len(cloud), -1))
             self._groups[-1][kept] = groups
             clouds.append(points[firsts])
-            masses.append(np.bincount(groups, mass[kept]))
+            masses.append(np.bincount(groups, mass[kept]).astype(np.float64))
         self.instance = Instance(clouds, masses, measures.weights)
 
     def restore_plan(self, plan: Plan) -> Plan:

@@ -93,7 +93,7 @@ def _coordinates(table: Table, free: list[int]) -> list[int]:
     if len(stems) == 1 and (table.has_header or numeric == rest):
         return numeric
     raise InputError(
-        f"{table.source}: it isn't obvious which of {_listed(table, free)} are coordinates; name them with --coords"
+        f"{table.source}: which of {_listed(table, free)} are the coordinates? Name them with --coords"
         if free
         else f"{table.source}: no column is left for the coordinates"
     )

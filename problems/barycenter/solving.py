@@ -71,6 +71,7 @@ def solve(
         problem, strategy=chosen.replace(limits=limits), time_limit=deadline.remaining, callback=callback
     )
 
+    assert run.duals is not None
     plan = reduction.restore_plan(start if run.answer is None else run.answer)
     offsets = np.cumsum([0, *map(len, measures.points[:-1])])
     everything = np.concatenate(measures.points) - reduction.origin
