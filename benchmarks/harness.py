@@ -1,6 +1,7 @@
 """Measuring in fresh processes, and printing Markdown tables."""
 
 import multiprocessing
+import os
 import platform
 import resource
 import statistics
@@ -43,9 +44,7 @@ def require_optimum(result: Any, optimum: float, tolerance: float = 1e-7) -> Non
 def print_machine(*packages: str) -> None:
     """Say what the figures were measured on."""
     versions = ", ".join(f"{name} {version(name)}" for name in ("highspy", "numba", *packages))
-    print(
-        f"{multiprocessing.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}, {versions}"
-    )
+    print(f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}, {versions}")
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -10,6 +10,7 @@ from colgen.master import MasterProblem, MasterSolution
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.policy import ColumnPolicy, Deletion, Pool
 from colgen.problem import DualStart, Problem, Rows, Solution, Variables
+from colgen.pyomo_master import PyomoMaster
 from colgen.result import Iteration, Result, Status
 from colgen.stabiliser import PricingOutcome, Stabiliser
 from colgen.strategy import Limits, Strategy
@@ -34,6 +35,7 @@ __all__ = [
     "PricingRequest",
     "PricingResult",
     "Problem",
+    "PyomoMaster",
     "Result",
     "Rows",
     "Solution",

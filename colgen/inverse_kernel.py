@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colgen.arrays import Floats, Ints
-from colgen.compiled import kernel
+from colgen.compiled import subroutine
 
 DELAY = 24  # a multiple of 6
 
@@ -36,7 +36,7 @@ def of_slack_basis(size: int) -> Inverse:
     return Inverse(stored, np.zeros((DELAY, size)), np.zeros((DELAY, even)), np.zeros(1, dtype=np.int64))
 
 
-@kernel
+@subroutine
 def times_column(inverse: Inverse, rows: Ints, coefficients: Floats, out: Floats) -> None:
     """Compute B⁻¹a for a sparse column a."""
     stored, lefts, rights, waiting = inverse
@@ -51,7 +51,7 @@ def times_column(inverse: Inverse, rows: Ints, coefficients: Floats, out: Floats
         _add_multiple(out, factor, lefts[k])
 
 
-@kernel
+@subroutine
 def row(inverse: Inverse, position: int, out: Floats) -> None:
     """Copy out one row of B⁻¹."""
     stored, lefts, rights, waiting = inverse
@@ -61,7 +61,7 @@ def row(inverse: Inverse, position: int, out: Floats) -> None:
         _add_multiple(out, -lefts[k, position], rights[k])
 
 
-@kernel
+@subroutine
 def transposed_times(inverse: Inverse, vector: Floats, out: Floats) -> None:
     """Compute B⁻ᵀv for a dense v."""
     stored, lefts, rights, waiting = inverse
@@ -71,7 +71,7 @@ def transposed_times(inverse: Inverse, vector: Floats, out: Floats) -> None:
         _add_multiple(out, -_dot(lefts[k], vector), rights[k])
 
 
-@kernel
+@subroutine
 def sketch(inverse: Inverse, probes: Sketches, out: Sketches) -> None:
     """Compute (PB⁻¹)ᵀ, in single precision."""
     stored, lefts, rights, waiting = inverse
@@ -85,7 +85,7 @@ def sketch(inverse: Inverse, probes: Sketches, out: Sketches) -> None:
                 out[r, c] -= np.float32(rights[k, r]) * part[c]
 
 
-@kernel
+@subroutine
 def project(vector: Floats, probes: Sketches, single: Sketches, out: Sketches) -> None:
     """Compute Pv, with `single` as room for v in single precision."""
     for i in range(len(vector)):
@@ -98,7 +98,7 @@ def project(vector: Floats, probes: Sketches, single: Sketches, out: Sketches) -
         out[c], out[c + 1], out[c + 2], out[c + 3] = first, second, third, fourth
 
 
-@kernel
+@subroutine
 def update(inverse: Inverse, position: int, direction: Floats, pivot_row: Floats) -> None:
     """Record a pivot, given d = B⁻¹a and that position's row of B⁻¹."""
     _, lefts, rights, waiting = inverse
@@ -111,7 +111,7 @@ def update(inverse: Inverse, position: int, direction: Floats, pivot_row: Floats
         _apply_waiting(inverse)
 
 
-@kernel
+@subroutine
 def _apply_waiting(inverse: Inverse) -> None:
     """Apply six updates at a time to two rows at a time, which saves most of the loads."""
     stored, lefts, rights, waiting = inverse
@@ -127,12 +127,12 @@ def _apply_waiting(inverse: Inverse) -> None:
     waiting[0] = 0
 
 
-@kernel
+@subroutine
 def _six(lines: Floats, k: int, i: int) -> tuple[float, ...]:
     return lines[k, i], lines[k + 1, i], lines[k + 2, i], lines[k + 3, i], lines[k + 4, i], lines[k + 5, i]
 
 
-@kernel
+@subroutine
 def _dot(left: Floats, right: Floats) -> float:
     total = 0.0
     for i in range(len(left)):
@@ -140,7 +140,7 @@ def _dot(left: Floats, right: Floats) -> float:
     return total
 
 
-@kernel
+@subroutine
 def _add_multiple(target: Floats, factor: float, source: Floats) -> None:
     if factor != 0:
         for i in range(len(target)):

@@ -12,7 +12,6 @@ from colgen.deadline import Deadline
 from colgen.errors import ContractError, InputError
 from colgen.pricing import Candidates, Pricer
 from colgen.problem import Problem
-from colgen.registry import find_strategy
 from colgen.restricted import RestrictedMaster
 from colgen.result import Iteration, Result, Status
 from colgen.strategy import Strategy
@@ -51,7 +50,7 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be an instance of a colgen.Problem subclass, not {problem!r}")
-    chosen = find_strategy(strategy)
+    chosen = Strategy.of(strategy)
     limits = chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit)
     run = _Run(problem, chosen.replace(limits=limits), callback)
     try:

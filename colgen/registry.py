@@ -1,10 +1,10 @@
 """Finding commands and named strategies through entry points."""
 
 import functools
+from collections import ChainMap
 from typing import TYPE_CHECKING, Any
 
 from colgen.errors import InputError, unknown_name
-from colgen.strategy import Strategy
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -20,22 +20,14 @@ def registered(group: str) -> dict[str, "EntryPoint"]:
     }
 
 
-def load(group: str, name: str, kind: str) -> Any:
-    """Load one entry point; `kind` is what an error calls it."""
-    entries = registered(group)
+def load(name: str, kind: str, *groups: str) -> Any:
+    """Load an entry point from the first group that has it. `kind` is what an error calls it."""
+    entries = ChainMap(*map(registered, groups))
     if not entries:
         raise InputError(f"no {kind} is registered, so colgen isn't installed; run pip install on its folder")
     if name not in entries:
         raise unknown_name(kind, name, entries)
     return entries[name].load()
-
-
-def find_strategy(strategy: str | Strategy) -> Strategy:
-    """Look up a name; pass a strategy through."""
-    found = load("strategies", strategy, "strategy") if isinstance(strategy, str) else strategy
-    if not isinstance(found, Strategy):
-        raise InputError(f"strategy must be a name or a colgen.Strategy, not {found!r}")
-    return found
 
 
 def summary(plugin: object) -> str:

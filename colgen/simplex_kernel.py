@@ -13,7 +13,7 @@ import numpy as np
 
 from colgen import inverse_kernel
 from colgen.arrays import Flags, Floats, Ints
-from colgen.compiled import kernel
+from colgen.compiled import kernel, subroutine
 from colgen.inverse_kernel import Inverse, Sketches
 from colgen.master import DUAL_TOLERANCE, PRIMAL_TOLERANCE
 
@@ -75,7 +75,7 @@ def iterate(lp: Simplex, inverse: Inverse, budget: int) -> tuple[int, int]:
     return PAUSED, budget
 
 
-@kernel
+@subroutine
 def _steepest(lp: Simplex) -> int:
     """Find the column whose edge descends most steeply, or -1."""
     values, lengths, lower, upper = lp.values, lp.sketches[-2], lp.lower, lp.upper
@@ -88,13 +88,13 @@ def _steepest(lp: Simplex) -> int:
     return best
 
 
-@kernel
+@subroutine
 def _direction(lp: Simplex, inverse: Inverse, column: int, out: Floats) -> None:
     first, end = lp.starts[column], lp.starts[column + 1]
     inverse_kernel.times_column(inverse, lp.rows[first:end], lp.coefficients[first:end], out)
 
 
-@kernel
+@subroutine
 def _ratio_test(lp: Simplex, direction: Floats, sign: float) -> tuple[int, float]:
     """Find the basic variable that reaches a bound first, and the step.
 
@@ -117,7 +117,7 @@ def _ratio_test(lp: Simplex, direction: Floats, sign: float) -> tuple[int, float
     return position, np.inf if position < 0 else rooms[position] / abs(direction[position])
 
 
-@kernel
+@subroutine
 def _move_margins(margins: Floats, direction: Floats, position: int, sign: float, seed: int) -> None:
     step = margins[position] / abs(direction[position])
     for i in range(len(margins)):
@@ -128,7 +128,7 @@ def _move_margins(margins: Floats, direction: Floats, position: int, sign: float
             margins[i] = 1 + (i + seed) * 0.6180339887498949 % 1
 
 
-@kernel
+@subroutine
 def _reprice(lp: Simplex, entering: int, position: int) -> None:
     """Update reduced costs, sketches and edge lengths from the pivot row."""
     starts, rows, coefficients, movable = lp.starts, lp.rows, lp.coefficients, lp.movable
@@ -206,7 +206,7 @@ def refresh(lp: Simplex, inverse: Inverse, everything: Ints) -> tuple[float, flo
     return primal_error + dual_error, violation
 
 
-@kernel
+@subroutine
 def _primal_residual(lp: Simplex, residual: Floats) -> float:
     size, error = 1e-300, 0.0
     for i in range(len(residual)):
@@ -221,7 +221,7 @@ def _primal_residual(lp: Simplex, residual: Floats) -> float:
     return (error / len(residual)) ** 0.5 / size
 
 
-@kernel
+@subroutine
 def _dual_residual(lp: Simplex, residual: Floats) -> float:
     size, error = 1.0, 0.0
     for i, j in enumerate(lp.basis):
@@ -230,7 +230,7 @@ def _dual_residual(lp: Simplex, residual: Floats) -> float:
     return (error / len(residual)) ** 0.5 / size
 
 
-@kernel
+@subroutine
 def _reduced_cost(lp: Simplex, column: int) -> float:
     total = lp.costs[column]
     for e in range(lp.starts[column], lp.starts[column + 1]):

@@ -3,9 +3,10 @@
 import dataclasses
 import numbers
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
-from colgen.errors import InputError
+from colgen import registry
+from colgen.errors import InputError, unknown_name
 from colgen.highs_master import HighsMaster
 from colgen.master import MasterProblem
 from colgen.policy import ColumnPolicy, Deletion, EveryCandidate
@@ -60,6 +61,9 @@ class Strategy:
     limits : Limits
     """
 
+    group: ClassVar[str] = "strategies"
+    """Names are looked up in the entry-point group ``colgen.<group>``, then in ``colgen.strategies``."""
+
     master: MasterProblem = field(default_factory=HighsMaster)
     policy: ColumnPolicy = field(default_factory=EveryCandidate)
     deletion: Deletion | None = None
@@ -73,8 +77,25 @@ class Strategy:
         self._require("stabiliser", Stabiliser, optional=True)
         self._require("limits", Limits)
 
+    @classmethod
+    def of(cls, strategy: "str | Strategy") -> Self:
+        """Look up a strategy by name, or give a general strategy this class's further defaults."""
+        found = (
+            registry.load(strategy, "strategy", cls.group, "strategies")
+            if isinstance(strategy, str)
+            else strategy
+        )
+        if not isinstance(found, Strategy):
+            raise InputError(f"strategy must be a name or a colgen.Strategy, not {found!r}")
+        if isinstance(found, cls):
+            return found
+        return cls(**{part.name: getattr(found, part.name) for part in dataclasses.fields(Strategy)})
+
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some parts changed."""
+        known = [part.name for part in dataclasses.fields(self)]
+        for name in sorted(changes.keys() - known):
+            raise unknown_name("part of a strategy", name, known)
         return dataclasses.replace(self, **changes)
 
     def _require(self, name: str, kind: type, *, optional: bool = False) -> None:

@@ -49,7 +49,7 @@ def _dispatch(words: list[str]) -> int:
 
         print(f"colgen {version('colgen')}")
         return 0
-    command = registry.load("commands", words[0], "command")()
+    command = registry.load(words[0], "command", "commands")()
     parser = _Parser(prog=f"colgen {words[0]}", description=registry.summary(command), allow_abbrev=False)
     command.add_arguments(parser)
     return command.run(parser.parse_intermixed_args(words[1:]))

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import unicodedata
 
 from colgen.errors import InputError
 
@@ -37,7 +38,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         try:
             text = content.decode(chosen or "utf-8")
         except UnicodeDecodeError:
-            if chosen:
+            if chosen or _mostly_utf8(content):
                 raise
             # Digits and separators are the same in all Windows code pages, so only labels depend on this.
             text = content.decode("cp1252")
@@ -48,8 +49,15 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         raise InputError(f"unknown encoding {encoding!r}; try utf-8, utf-16 or cp1252") from None
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as CSV")
-    # Ctrl-Z is how DOS programs end a file.
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), notes
+    text = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))  # DOS ends files with Ctrl-Z
+    return text.replace("\r\n", "\n").replace("\r", "\n"), notes
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """Tell UTF-8 with stray bytes, where one label could come out in two spellings, from a code page."""
+    text = content.decode("utf-8", errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - broken >= broken
 
 
 def _evident_encoding(content: bytes) -> str | None:

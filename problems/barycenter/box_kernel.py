@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colgen.arrays import Floats, Ints
-from colgen.compiled import kernel
+from colgen.compiled import kernel, subroutine
 
 BEST, FLOOR = 0, 1
 
@@ -75,7 +75,7 @@ def explore(search: Search, waiting: int, budget: int, tolerance: float, breadth
     return waiting
 
 
-@kernel
+@subroutine
 def _visit(search: Search, depth: int) -> tuple[float, float]:
     """Choose each measure's minimiser at the centre, and keep for the next depth the points that can beat it.
 
@@ -143,7 +143,7 @@ def _visit(search: Search, depth: int) -> tuple[float, float]:
     return level, total_gain
 
 
-@kernel
+@subroutine
 def _record(search: Search, reduced_cost: float) -> int:
     """Keep the chosen tuple for each of its points that has no better one. Return the steps taken."""
     chosen, steps = search.chosen, len(search.chosen)
@@ -157,7 +157,7 @@ def _record(search: Search, reduced_cost: float) -> int:
     return steps
 
 
-@kernel
+@subroutine
 def _shrink(box: Floats, frame: Floats) -> bool:
     """Cut the box down to where the surviving points can put their mean. Return whether any is left."""
     for k in range(frame.shape[1]):
@@ -168,7 +168,7 @@ def _shrink(box: Floats, frame: Floats) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _bound(frame: Floats, box: Floats, reduced_cost: float, gain: float, radius2: float) -> float:
     """Bound the reduced cost of a tuple that minimises at its own mean, if that mean is in the box.
 
@@ -182,7 +182,7 @@ def _bound(frame: Floats, box: Floats, reduced_cost: float, gain: float, radius2
     return reduced_cost + max(to_centre - radius2, to_box - gain)
 
 
-@kernel
+@subroutine
 def _split(search: Search, slot: int, depth: int, bound: float) -> None:
     """Halve the box in `slot` along its longest side, with the half nearer the chosen mean on top."""
     boxes, axis = search.boxes, 0

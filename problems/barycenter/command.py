@@ -83,9 +83,10 @@ def _summary(data: Dataset, result: Result) -> str:
         ["status", f"{result.status} ({result.message})"],
         ["objective", f"{result.objective:.9g}"],
         ["lower bound", f"{result.lower_bound:.9g} (gap {result.gap:.2g})"],
+        ["time", f"{result.time:.3g} s, {counted(len(result.history), 'iteration')}"],
         [
-            "time",
-            f"{result.time:.3g} s, {counted(len(result.history), 'iteration')}, strategy {result.strategy}",
+            "strategy",
+            f"{result.strategy}: {result.method}",
         ],
         [
             "barycenter",

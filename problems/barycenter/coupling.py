@@ -17,6 +17,11 @@ class Plan(NamedTuple):
     tuples: Ints
     masses: Floats
 
+    def merged(self) -> "Plan":
+        """Add up the masses of equal tuples."""
+        tuples, places = np.unique(self.tuples, axis=0, return_inverse=True)
+        return Plan(tuples, np.bincount(places.ravel(), self.masses).astype(np.float64))
+
 
 def north_west(masses: Sequence[Floats]) -> Plan:
     """Couple measures of total mass 1 greedily, in the order of their points (the paper's Algorithm 3).

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from colgen.arrays import Floats, Ints
-from colgen.compiled import kernel
+from colgen.compiled import kernel, subroutine
 
 
 @kernel
@@ -82,7 +82,7 @@ def appraise(
     return reduced_costs, costs, prints
 
 
-@kernel
+@subroutine
 def _descend(
     alone: Floats,
     across: Floats,
@@ -110,7 +110,7 @@ def _descend(
             break
 
 
-@kernel
+@subroutine
 def _least(bases: Floats, across: Floats, towards: Floats, first: int, end: int, scores: Floats) -> int:
     """Find the j in first:end that minimises bases[j] − 2 across[:, j]·towards."""
     low: Any = np.uint64(first)  # unsigned indices need no wrap-around test
@@ -128,7 +128,7 @@ def _least(bases: Floats, across: Floats, towards: Floats, first: int, end: int,
     return np.int64(best)  # type: ignore[return-value]
 
 
-@kernel
+@subroutine
 def _add_up(levels: Floats, pulls: Floats, members: Ints, mean: Floats) -> float:
     """Put the tuple's mean in `mean`, and return the sum of its levels."""
     level = 0.0

@@ -1,6 +1,7 @@
 """Measures from files."""
 
 import os
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,8 @@ from colgen.arrays import Floats
 from colgen.tables import Table, TableOptions, read_table
 from colgen.tables.table import fold
 from problems.barycenter.roles import OBVIOUS_NAMES, assign_roles
+
+_TOTALS = ("total", "totals", "grand total", "sum")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,6 +74,10 @@ def _from_table(
     groups = np.fromiter((numbers.setdefault(key, len(numbers)) for key in keys), dtype=np.intp)
     order, cuts = groups.argsort(kind="stable"), np.bincount(groups).cumsum()[:-1]
 
+    last = len(groups) - 1
+    if roles.by and groups[last] not in groups[:last] and fold(table.columns[roles.by[0]][last]) in _TOTALS:
+        raise table.fault(last, roles.by[0], "marks this row as a total, not a point; remove or rename it")
+
     def names(columns: list[int]) -> str:
         return ", ".join(table.names[c] or f"column {c + 1}" for c in columns)
 
@@ -118,5 +125,15 @@ def _join(parts: list[Dataset], sources: list[str], merge: bool) -> Dataset:
         masses=[np.concatenate(masses) for _, _, masses in pieces.values()],
         labels=[label for label, _, _ in pieces.values()],
         axes=axes,
-        notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
+        notes=[*dict.fromkeys(note for part in parts for note in part.notes), *_lookalikes(parts)],
     )
+
+
+def _lookalikes(parts: list[Dataset]) -> list[str]:
+    """Point out the first two labels that may be one label typed in two ways."""
+    seen: dict[str, str] = {}
+    for label in (label for part in parts for label in part.labels):
+        other = seen.setdefault(fold(unicodedata.normalize("NFKC", label)).rstrip("."), label)
+        if other != label:
+            return [f"warning: {other!r} and {label!r} look alike, but count as different measures"]
+    return []

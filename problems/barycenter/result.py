@@ -37,7 +37,9 @@ class Result:
     weights : (n,) ndarray
         The normalised weights λ.
     strategy : str
-        What solved it.
+        The strategy's name, or "custom".
+    method : str
+        What ran, in words. For "auto", this is what it picked.
     history : tuple of colgen.Iteration
     time : float
         Seconds.
@@ -54,6 +56,7 @@ class Result:
     potentials: list[Floats]
     weights: Floats
     strategy: str
+    method: str
     history: tuple[Iteration, ...]
     time: float
 

@@ -5,6 +5,8 @@ import numpy as np
 from colgen import Deadline
 from problems.barycenter.coupling import Plan, north_west
 from problems.barycenter.instance import Instance
+from problems.barycenter.matrix import ImplicitMatrix, tuples_at
+from problems.barycenter.union_start import union_of_supports
 
 
 def greedy(instance: Instance, deadline: Deadline) -> Plan:
@@ -23,3 +25,19 @@ def sorted_greedy(instance: Instance, deadline: Deadline) -> Plan:
     order = np.lexsort((position, instance.owners))
     plan, starts = north_west(instance.split(instance.masses[order])), instance.offsets[:-1]
     return Plan(order[plan.tuples + starts] - starts, plan.masses)
+
+
+def every_tuple(instance: Instance, deadline: Deadline) -> Plan:
+    """List all tuples, so that the first master is the full LP. The greedy plan gives their masses."""
+    tuples = tuples_at(np.arange(instance.combinations), instance.sizes)
+    plan, masses = greedy(instance, deadline), np.zeros(len(tuples))
+    masses[list(map(ImplicitMatrix(instance.sizes).to_index, plan.tuples))] = plan.masses
+    return Plan(tuples, masses)
+
+
+STARTS = {
+    "greedy": greedy,
+    "sorted": sorted_greedy,
+    "2-approximation": union_of_supports,
+    "every-tuple": every_tuple,
+}

@@ -4,8 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import colgen
-from problems.barycenter import box_search
+from problems.barycenter import box_search, sweep
 from problems.barycenter.box_search import BoxSearch
+from problems.barycenter.enumeration import Enumeration
 from problems.barycenter.instance import Instance
 from tests.problems.barycenter.reference import all_tuples, incidence, means_and_costs, random_input
 
@@ -44,3 +45,25 @@ def test_a_search_cut_short_keeps_a_true_bound(monkeypatch, steps):
         slack.append(truth.min() - BoxSearch(instance).price(request).bound)
     assert min(slack) >= -1e-12
     assert max(slack) > 1e-3
+
+
+@settings(max_examples=300)
+@given(st.integers(0, 10**6), st.sampled_from([1, 7, None]), st.booleans())
+def test_enumeration_returns_exactly_what_was_asked_for(seed, wanted, first):
+    instance, request, truth = priced_by_numpy(seed, wanted=wanted, first=first)
+    priced = Enumeration(instance).price(request)
+    improving = truth[truth < -1.1e-9]
+    expected = improving[:wanted] if first or wanted is None else np.sort(improving)[:wanted]
+    assert truth[tuple(priced.columns.keys.T)] == pytest.approx(expected, abs=1e-12)
+    assert priced.bound == pytest.approx(truth.min(), abs=1e-12) or (first and priced.bound is None)
+
+
+def test_threads_and_shards_change_nothing(monkeypatch):
+    rng = np.random.default_rng(0)
+    instance = Instance(list(rng.normal(size=(6, 9, 3))), [np.full(9, 1 / 9)] * 6, np.full(6, 1 / 6))
+    request = colgen.PricingRequest(duals=rng.random(54), wanted=20)
+    whole = Enumeration(instance, threads=1).price(request)
+    monkeypatch.setattr(sweep, "_TUPLES_PER_TASK", 1)
+    sharded = Enumeration(instance, threads=3).price(request)
+    assert sharded.bound == whole.bound == pytest.approx(BoxSearch(instance).price(request).bound)
+    assert np.array_equal(sharded.columns.keys, whole.columns.keys)

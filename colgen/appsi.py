@@ -1,0 +1,54 @@
+"""Pyomo's persistent solvers, set up for column generation. Importing this module imports Pyomo."""
+
+import math
+from typing import Any
+
+import pyomo.environ  # noqa: F401  (it registers the writers that some solvers need)
+from pyomo.contrib.appsi import solvers
+
+from colgen.errors import InputError, unknown_name
+from colgen.highs_master import HIGHS_OPTIONS
+
+_SOLVERS: dict[str, tuple[str, dict[str, Any]]] = {
+    "highs": ("Highs", HIGHS_OPTIONS),
+    "gurobi": ("Gurobi", {"OptimalityTol": 1e-9, "FeasibilityTol": 1e-9, "DualReductions": 0}),
+    "cplex": ("Cplex", {"simplex_tolerances_optimality": 1e-9, "simplex_tolerances_feasibility": 1e-9}),
+    "cbc": ("Cbc", {"dualTolerance": 1e-9, "primalTolerance": 1e-9}),
+}
+
+_VERDICTS = {
+    "optimal": "optimal",
+    "infeasible": "infeasible",
+    "infeasibleOrUnbounded": "infeasible_or_unbounded",
+    "unbounded": "unbounded",
+    "maxTimeLimit": "time_limit",
+}
+
+
+def open_solver(solver: Any = "highs", options: dict[str, Any] | None = None) -> Any:
+    """Make a silent appsi solver from its name or its class."""
+    name = solver.lower() if isinstance(solver, str) else getattr(solver, "__name__", "").lower()
+    if isinstance(solver, str):
+        if name not in _SOLVERS:
+            raise unknown_name("solver", solver, _SOLVERS)
+        solver = getattr(solvers, _SOLVERS[name][0])
+    if not callable(solver):
+        raise InputError(f"solver must be a name or an appsi solver class, not {solver!r}")
+    opened = solver()
+    if not opened.available():
+        raise InputError(f"Pyomo can't use the solver {name!r} ({opened.available()}); install it first")
+    opened.config.load_solution = False
+    own = [key for key in dir(opened) if key.endswith("_options") and not key.startswith("_")]
+    for key in own:  # highs_options, gurobi_options and so on
+        getattr(opened, key).update(_SOLVERS.get(name, ("", {}))[1] | (options or {}))
+    return opened
+
+
+def run_solver(solver: Any, model: Any, time_limit: float) -> tuple[Any, Any]:
+    """Solve, and return a verdict in the words of `MasterSolution.status`, and appsi's results."""
+    # HiGHS holds its limit against the time of all its solves so far.
+    highs = getattr(solver, "_solver_model", None)
+    spent = highs.getRunTime() if hasattr(highs, "getRunTime") and highs is not None else 0.0
+    solver.config.time_limit = None if math.isinf(time_limit) else spent + time_limit
+    results = solver.solve(model)
+    return _VERDICTS.get(results.termination_condition.name, "failed"), results

@@ -1,0 +1,105 @@
+"""Every tuple's reduced cost, in memory near the square root of their number."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from colgen import Deadline
+from colgen.arrays import Floats, Ints
+from problems.barycenter.capacity import USE_AUTO, require_enumerable, require_memory
+from problems.barycenter.instance import Instance
+from problems.barycenter.matrix import tuple_sums, tuples_at
+
+_TUPLES_PER_TASK = 2**24  # a few milliseconds: worth a thread's start, and quick to stop after
+
+
+class Sweep:
+    """Lays the tuples out as a table, with one row per choice in the first measures (the head).
+
+    Call `set_terms`, then read the table by `minima` and `rows`.
+
+    Parameters
+    ----------
+    instance : Instance
+    leading : sequence of int
+        Measures that come first in the head. The others keep their order.
+    threads : int, optional
+        By default, one per core.
+    """
+
+    def __init__(self, instance: Instance, leading: Sequence[int] = (), threads: int | None = None) -> None:
+        require_enumerable(instance)
+        self._instance, self._threads = instance, threads or _cores()
+        self._order = [*leading, *(i for i in range(len(instance.sizes)) if i not in leading)]
+        sizes = instance.sizes[self._order].tolist()
+        head = max(len(leading), _halfway(sizes))
+        middle = head + _halfway(sizes[head:])
+        if math.prod(sizes[head:middle]) > math.prod(sizes[middle:]) ** 2:
+            middle -= 1  # a short tail would waste the tabulation
+        self._parts = self._order[:head], self._order[head:middle], self._order[middle:]
+        self.row_count, self.row_length = math.prod(sizes[:head]), math.prod(sizes[head:])
+        need = 24 * self.row_count * (instance.points.shape[1] + 2) + 32 * self.row_length
+        require_memory("the sweep over all tuples", need, USE_AUTO)
+
+    def set_terms(self, levels: Floats, pulls: Floats) -> None:
+        """Take the terms of `Instance.terms`."""
+        both = np.column_stack([levels, pulls])
+        offsets, sums = self._instance.offsets, []
+        for part in self._parts:
+            total = tuple_sums([both[offsets[i] : offsets[i + 1]] for i in part], both.shape[1:])
+            means = np.ascontiguousarray(total[:, 1:])
+            sums.append((means, total[:, 0] - np.einsum("ad,ad->a", means, means)))
+        (self._heads, self._head_costs), (self._middles, middle_costs), (self._tails, tail_costs) = sums
+        self._rest = (
+            middle_costs[:, None] + tail_costs - 2 * np.einsum("bd,cd->bc", self._middles, self._tails)
+        )
+
+    def minima(self, deadline: Deadline, *, gently: bool = False) -> Iterator[Floats]:
+        """Yield the rows' least reduced costs, in order and in batches, until the deadline.
+
+        `gently` begins with small batches, for a caller that may stop early.
+        """
+        step = 128 * max(1, _TUPLES_PER_TASK // (128 * self.row_length))
+        first, size = 0, 128 if gently else step * self._threads
+        with ThreadPoolExecutor(self._threads) as pool:  # it starts threads only when given work
+            while first < self.row_count and not deadline.expired:
+                end = min(self.row_count, first + size)
+                shards = [slice(start, min(end, start + step)) for start in range(first, end, step)]
+                yield np.concatenate(list((pool.map if len(shards) > 1 else map)(self._shard, shards)))
+                first, size = end, min(2 * size, step * self._threads)
+
+    def _shard(self, rows: slice) -> Floats:
+        from problems.barycenter.sweep_kernel import least_by_head
+
+        least = np.empty(rows.stop - rows.start)
+        least_by_head(self._heads[rows], self._middles, self._tails, self._rest, least)
+        return least + self._head_costs[rows]
+
+    def rows(self, which: Ints) -> Iterator[tuple[Ints, Floats]]:
+        """Yield blocks of the rows asked for: their numbers, and their (rows, row_length) reduced costs."""
+        step = max(1, 2**19 // self.row_length)
+        for first in range(0, len(which), step):
+            block = which[first : first + step]
+            heads = -2 * self._heads[block]
+            by_middle = np.einsum("ad,bd->ab", heads, self._middles) + self._head_costs[block, None]
+            table = self._rest + by_middle[:, :, None]
+            table += np.einsum("ad,cd->ac", heads, self._tails)[:, None]
+            yield block, table.reshape(len(block), -1)
+
+    def tuples(self, rows: Ints, places: Ints) -> Ints:
+        """Convert cells of the table to (k, n) tuples."""
+        return tuples_at(rows * self.row_length + places, self._instance.sizes[self._order])[
+            :, np.argsort(self._order)
+        ]
+
+
+def _halfway(sizes: list[int]) -> int:
+    """Find the cut that makes the larger of the two products smallest."""
+    return min(range(len(sizes), -1, -1), key=lambda cut: max(math.prod(sizes[:cut]), math.prod(sizes[cut:])))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,124 @@
+"""One contract for every master."""
+
+import math
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import colgen
+from colgen import Columns, Rows
+from strategies import BestColumns, DeleteIdle, Smoothing
+from tests.listed import Listed, covering, random_lp
+
+
+@pytest.fixture(params=[colgen.HighsMaster, colgen.DenseMaster, colgen.PyomoMaster])
+def master(request):
+    return request.param()
+
+
+def add(master, costs, matrix, lower=0.0, upper=math.inf):
+    master.add(Columns.from_matrix(costs, matrix), np.full(len(costs), lower), np.full(len(costs), upper))
+
+
+def test_dual_signs(master):
+    # x >= 1, y <= 2, z = 3, 1 <= w <= 4, and a row with no bounds
+    master.load(Rows(lower=[1, -np.inf, 3, 1, -np.inf], upper=[np.inf, 2, 3, 4, np.inf]))
+    add(master, [5, -7, -2, -1], np.vstack([np.eye(4), np.ones(4)]))
+    for _ in range(2):
+        solution = master.solve(math.inf)
+        assert (solution.status, solution.objective) == ("optimal", pytest.approx(-19))
+        assert solution.values == pytest.approx([1, 2, 3, 4])
+        assert solution.duals == pytest.approx([5, -7, -2, -1, 0])
+
+
+def test_adding_removing_and_new_costs(master):
+    master.load(Rows(lower=[1, 1]))
+    add(master, [4, 4], np.eye(2))
+    assert master.solve(math.inf).objective == pytest.approx(8)
+    add(master, [9, 3], np.ones((2, 2)))
+    assert master.solve(math.inf).values == pytest.approx([0, 0, 0, 1])
+    master.remove(np.array([0, 3]))
+    assert master.solve(math.inf).values == pytest.approx([0, 1])
+    master.set_costs(np.array([1.0, 2.0]), 1.0)
+    assert master.solve(math.inf).objective == pytest.approx(2)
+
+
+def test_verdicts(master):
+    master.load(Rows(lower=[1, 1]))
+    add(master, [1], [[1], [0]])
+    assert master.solve(math.inf).status == "infeasible"
+    add(master, [1], [[0], [1]], upper=5)
+    assert master.solve(math.inf).status == "optimal"
+    add(master, [-1], [[1], [1]])
+    assert master.solve(math.inf).status == "unbounded"
+
+
+def test_any_lp_agrees_with_scipy(master):
+    strategy = colgen.Strategy(
+        master=master, policy=BestColumns(3), deletion=DeleteIdle(), stabiliser=Smoothing()
+    )
+    for seed in range(200, 260):
+        problem = random_lp(seed)
+        verdict, optimum = problem.reference()
+        result = colgen.solve(problem, strategy=strategy)
+        assert result.status == verdict, seed
+        if verdict == "optimal":
+            assert result.objective == pytest.approx(optimum, abs=1e-7)
+            problem.assert_feasible(result)
+
+
+def test_silence(master, capfd):
+    assert (
+        colgen.solve(covering(count=60), strategy=colgen.Strategy(master=master), time_limit=99).status
+        == "optimal"
+    )
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("started", [0, 6])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_own_variables_and_side_constraints(started, sign):
+    def outsource(model):
+        model.bought = pyo.Var(range(6), bounds=(0, None))
+        model.budget = pyo.Constraint(expr=sum(model.bought.values()) <= 2.5)
+        model.objective_terms += sign * 0.1 * sum(model.bought.values())
+        for row in range(6):
+            model.row_terms[row] += model.bought[row]
+
+    plain = covering(rows=6, count=30)
+    problem = Listed(sign * plain.costs, plain.matrix, np.ones(6), np.inf, maximise=sign < 0, started=started)
+    whole = Listed(
+        np.r_[plain.costs, np.full(6, 0.1)],
+        np.block([[plain.matrix, np.eye(6)], [np.zeros(36), np.ones(6)]]),
+        [1] * 6 + [0],
+        [np.inf] * 6 + [2.5],
+    )
+    result = colgen.solve(problem, strategy=colgen.Strategy(master=colgen.PyomoMaster(extend=outsource)))
+    assert result.status == "optimal"
+    assert sign * result.objective == pytest.approx(whole.reference()[1])
+    assert sum(result.solution.extras.values()) == pytest.approx(2.5)
+
+
+def test_a_solver_may_be_given_as_a_class():
+    from pyomo.contrib.appsi.solvers import Highs
+
+    problem = covering(rows=6, count=30)
+    result = colgen.solve(problem, strategy=colgen.Strategy(master=colgen.PyomoMaster(solver=Highs)))
+    assert result.objective == pytest.approx(problem.reference()[1])
+
+
+@pytest.mark.parametrize(
+    ("unusable", "message"),
+    [
+        (colgen.PyomoMaster(solver="higs"), "did you mean 'highs'"),
+        (
+            colgen.PyomoMaster(extend=lambda model: model.add_component("on", pyo.Var(domain=pyo.Binary))),
+            "on is integer",
+        ),
+        (colgen.HighsMaster(options={"speed": 11}), "no option 'speed'"),
+    ],
+)
+def test_unusable_settings(unusable, message):
+    with pytest.raises(colgen.InputError, match=message):
+        colgen.solve(covering(), strategy=colgen.Strategy(master=unusable))
