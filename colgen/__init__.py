@@ -2,13 +2,15 @@
 
 from colgen.columns import Columns
 from colgen.deadline import Deadline
+from colgen.decision import Decision
 from colgen.dense_master import DenseMaster
 from colgen.errors import ContractError, InputError
 from colgen.highs_master import HighsMaster
-from colgen.loop import solve
+from colgen.loop import Callback, solve
 from colgen.master import MasterProblem, MasterSolution
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
-from colgen.policy import ColumnPolicy, Deletion, Pool
+from colgen.policy import ColumnPolicy, Deletion
+from colgen.pool import Pool
 from colgen.problem import DualStart, Problem, Rows, Solution, Variables
 from colgen.pyomo_master import PyomoMaster
 from colgen.result import Iteration, Result, Status
@@ -16,10 +18,12 @@ from colgen.stabiliser import PricingOutcome, Stabiliser
 from colgen.strategy import Limits, Strategy
 
 __all__ = [
+    "Callback",
     "ColumnPolicy",
     "Columns",
     "ContractError",
     "Deadline",
+    "Decision",
     "Deletion",
     "DenseMaster",
     "DualStart",

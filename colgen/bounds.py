@@ -21,6 +21,11 @@ def relative_gap(objective: float, bound: float, absolute_gap: float = 0.0) -> f
     return (objective - bound) / max(abs(objective), abs(bound))
 
 
+def least_of(bounds: float | Floats) -> float:
+    """Take the least of one bound per block."""
+    return float(bounds.min() if isinstance(bounds, np.ndarray) else bounds)
+
+
 class Lagrangian:
     """Turns a bound on reduced costs into a bound on the optimum.
 
@@ -38,9 +43,10 @@ class Lagrangian:
         self._sign = -1.0 if problem.maximise else 1.0
         self._least_dual = np.where(np.isfinite(rows.upper), -np.inf, 0.0)
         self._most_dual = np.where(np.isfinite(rows.lower), np.inf, 0.0)
-        self._lower, self._upper = (
-            np.where(np.isfinite(side), side, 0.0) for side in (rows.lower, rows.upper)
-        )
+        # A row with one finite side has it in both places, as its dual has only one admissible sign.
+        self._lower = np.nan_to_num(np.where(np.isfinite(rows.lower), rows.lower, rows.upper), posinf=0.0)
+        self._upper = np.where(np.isfinite(rows.upper), rows.upper, self._lower)
+        self._ranged, self._has_variables = bool((self._lower != self._upper).any()), len(variables) > 0
 
     def admissible(self, duals: Floats) -> Floats:
         """Zero the duals whose sign their row forbids; rounding makes such, and they prove nothing."""
@@ -48,8 +54,10 @@ class Lagrangian:
 
     def bound(self, duals: Floats, least: float | Floats, cost_weight: float, tolerance: float) -> float:
         """Bound the optimum from admissible duals and each block's least reduced cost there."""
-        value = float(duals @ np.where(duals > 0, self._lower, self._upper))
-        if len(self._variables):
+        value = float(
+            duals.dot(np.where(duals > 0, self._lower, self._upper) if self._ranged else self._lower)
+        )
+        if self._has_variables:
             columns = self._variables.columns
             reduced = cost_weight * self._sign * columns.costs - columns.dot(duals)
             value += _least_product(reduced, self._variables.lower, self._variables.upper, tolerance)
@@ -61,7 +69,7 @@ class Lagrangian:
         bound = value + _least_product(least, problem.min_total, problem.max_total, tolerance)
         if cost_weight and problem.min_cost > 0 and not problem.maximise:
             # Farley: the total is at most optimum / min_cost; put that in, and solve for the optimum.
-            bound = max(bound, value / (1 - min(0.0, float(np.min(least))) / problem.min_cost))
+            bound = max(bound, value / (1 - min(0.0, least_of(least)) / problem.min_cost))
         return bound + cost_weight * self._sign * problem.constant
 
 

@@ -1,8 +1,11 @@
 """Checks on what the parts hand to the loop. Each names the part and the likely mistake."""
 
+import math
+
 import numpy as np
 
 from colgen.arrays import Floats
+from colgen.bounds import least_of
 from colgen.columns import Columns
 from colgen.errors import ContractError
 from colgen.master import MasterProblem, MasterSolution
@@ -40,55 +43,94 @@ def check_columns(columns: Columns, row_count: int, owner: object, method: str) 
         raise ContractError(f"{place} has {columns.coefficients[entry]} in row {row}; entries must be finite")
 
 
-def check_pricing(oracle: PricingOracle, request: PricingRequest, priced: PricingResult) -> None:
-    """Hold an oracle's claims against the columns that it returned."""
-    source = f"{_name(oracle)}.price"
+def check_pricing(oracle: PricingOracle, request: PricingRequest, priced: PricingResult) -> Floats:
+    """Hold an oracle's claims against the columns that it returned. Give their reduced costs."""
     if not isinstance(priced, PricingResult):
-        raise ContractError(f"{source} returned a {_name(priced)}; return a colgen.PricingResult")
-    columns = priced.columns
-    check_columns(columns, len(request.duals), oracle, "price")
-    if priced.bound is not None and np.isnan(priced.bound).any():
-        raise ContractError(f"{source}: the bound is NaN; give None when nothing is proven")
-    if not len(columns) or (priced.bound is None and priced.reduced_costs is None):
-        return
+        raise ContractError(
+            f"{_name(oracle)}.price returned a {_name(priced)}; return a colgen.PricingResult"
+        )
+    columns, count, sign = priced.columns, len(request.duals), -1.0 if request.maximise else 1.0
+    # This runs in every iteration, so look closely only when a cheap sign says that something is wrong.
+    if not isinstance(columns, Columns) or np.count_nonzero(columns.rows.view(np.uint32) >= count):
+        check_columns(columns, count, oracle, "price")
+    numbers = np.concatenate([columns.costs, columns.coefficients])
+    if np.count_nonzero(np.isfinite(numbers)) < len(numbers):
+        check_columns(columns, count, oracle, "price")
     actual = request.reduced_costs(columns)
-    size = max(np.abs(request.duals).max(initial=0), request.cost_weight * np.abs(columns.costs).max())
-    slack = 1e-6 * size + 1e3 * request.tolerance
     if priced.reduced_costs is not None:
-        claimed = np.asarray(priced.reduced_costs, dtype=np.float64).ravel()
-        if claimed.shape != actual.shape:
-            raise ContractError(f"{source} gave {claimed.size} reduced costs for {len(columns)} columns")
-        for column in np.flatnonzero(~(np.abs(claimed - actual) <= slack))[:1]:
+        _check_claims(f"{_name(oracle)}.price", request, priced, actual)
+    if priced.bound is None:
+        return actual
+    least = least_of(sign * priced.bound)
+    if math.isnan(least):
+        raise ContractError(f"{_name(oracle)}.price: the bound is NaN; give None when nothing is proven")
+    if len(actual):
+        best = actual.argmax() if request.maximise else actual.argmin()
+        excess = least - sign * actual[best]
+        if excess > request.tolerance and excess > (slack := _slack(request, columns)):
             raise ContractError(
-                f"{source} claims a reduced cost of {claimed[column]:.9g} for column {column}, but its cost "
-                f"and entries give {actual[column]:.9g}"
-                + _likely_slip(claimed[column], actual[column], columns.costs[column], request, slack)
+                f"{_name(oracle)}.price claims that no reduced cost beats {sign * least:.9g}, but its own "
+                f"column {best} has {actual[best]:.9g}"
+                + _likely_slip(sign * least, actual[best], columns.costs[best], request, slack)
             )
-    if priced.bound is not None:
-        sign = -1.0 if request.maximise else 1.0
-        best, bound = int((sign * actual).argmin()), sign * float(np.min(sign * priced.bound))
-        if sign * (bound - actual[best]) > slack:
-            raise ContractError(
-                f"{source} claims that no reduced cost beats {bound:.9g}, but its own column {best} has "
-                f"{actual[best]:.9g}" + _likely_slip(bound, actual[best], columns.costs[best], request, slack)
-            )
+    return actual
+
+
+def check_bound_at_optimum(oracle: PricingOracle, request: PricingRequest, least: float) -> None:
+    """At the master's own duals, its columns in use have reduced cost 0, so no bound can be better."""
+    if (
+        request.pool is not None
+        and request.pool.values.any()
+        and least > _slack(request, request.pool.in_use)
+    ):
+        raise ContractError(
+            f"{_name(oracle)}.price claims that every reduced cost is worse than zero by {least:.9g}, but the "
+            "master's columns in use have exactly zero. A wrong dual sign does that: the reduced cost is "
+            "cost - duals @ column. If those columns aren't the oracle's own, give them as variables()"
+        )
+
+
+def _check_claims(source: str, request: PricingRequest, priced: PricingResult, actual: Floats) -> None:
+    claimed, slack = (
+        np.asarray(priced.reduced_costs, dtype=np.float64).ravel(),
+        _slack(request, priced.columns),
+    )
+    if claimed.shape != actual.shape:
+        raise ContractError(f"{source} gave {claimed.size} reduced costs for {len(actual)} columns")
+    for column in np.flatnonzero(~(np.abs(claimed - actual) <= slack))[:1]:
+        raise ContractError(
+            f"{source} claims a reduced cost of {claimed[column]:.9g} for column {column}, but its cost "
+            f"and entries give {actual[column]:.9g}"
+            + _likely_slip(claimed[column], actual[column], priced.columns.costs[column], request, slack)
+        )
+
+
+def _slack(request: PricingRequest, columns: Columns) -> float:
+    size = max(
+        np.abs(request.duals).max(initial=0), request.cost_weight * np.abs(columns.costs).max(initial=0)
+    )
+    return float(1e-6 * size + 1e3 * request.tolerance)
 
 
 def check_master_solution(
     master: MasterProblem, lp: MasterSolution, row_count: int, column_count: int
 ) -> None:
     """Require that an optimal solution is complete and finite."""
-    source = f"{_name(master)}.solve"
     if not isinstance(lp, MasterSolution):
-        raise ContractError(f"{source} returned a {_name(lp)}; return a colgen.MasterSolution")
+        raise ContractError(f"{_name(master)}.solve returned a {_name(lp)}; return a colgen.MasterSolution")
     if lp.status != "optimal":
         return
-    for name, shape in (("objective", ()), ("values", (column_count,)), ("duals", (row_count,))):
-        figures = getattr(lp, name)
-        if figures is None or np.shape(figures) != shape:
-            raise ContractError(f"{source} must give its {name} in the shape {shape} when it is optimal")
-        if not np.isfinite(figures).all():
-            raise ContractError(f"{source} gave NaN or infinity in its {name}")
+    if lp.objective is None or lp.values is None or lp.duals is None:
+        raise ContractError(
+            f"{_name(master)}.solve must give an objective, values and duals when it is optimal"
+        )
+    if (lp.values.shape, lp.duals.shape) != ((column_count,), (row_count,)):
+        raise ContractError(
+            f"{_name(master)}.solve gave {lp.values.size} values and {lp.duals.size} duals, "
+            f"but the LP has {column_count} columns and {row_count} rows"
+        )
+    if not math.isfinite(lp.objective + lp.duals.dot(lp.duals)):
+        raise ContractError(f"{_name(master)}.solve gave NaN or infinity in its objective or duals")
 
 
 def check_master_duals(

@@ -17,7 +17,8 @@ Keys = NDArray[Any] | Sequence[Any] | None
 class Columns:
     """A batch of k columns: costs, a sparse matrix in compressed-column form, and keys.
 
-    Most code builds a batch with `from_sets` or `from_matrix`.
+    Most code builds a batch with `from_sets` or `from_matrix`, which copy what they are given. The
+    constructor doesn't, so leave its arrays unchanged afterwards.
 
     Parameters
     ----------
@@ -48,7 +49,7 @@ class Columns:
         self.lengths: Ints = self.starts[1:] - self.starts[:-1]
         count = len(self.lengths)
         prices = np.asarray(costs, dtype=np.float64)
-        self.costs: Floats = np.full(count, prices) if prices.ndim == 0 else prices
+        self.costs: Floats = np.zeros(count) + prices if prices.ndim == 0 else prices
         self.keys: NDArray[Any] = _key_array(keys, count)
         if self.costs.shape != (count,) or len(self.keys) != count:
             raise InputError(
@@ -67,20 +68,25 @@ class Columns:
         """
         if isinstance(sets, np.ndarray) and sets.ndim == 2:
             starts = np.arange(len(sets) + 1) * sets.shape[1]
-            return cls(costs, starts, sets.ravel(), np.ones(sets.size), sets if keys is None else keys)
+            flat = sets.astype(np.int32).ravel()
+            return cls(_own(costs), starts, flat, np.ones(sets.size), _own(sets if keys is None else keys))
         members = [tuple(one) for one in sets]
         rows = [row for one in members for row in one]
         starts = np.cumsum([0, *map(len, members)])
-        return cls(costs, starts, rows, np.ones(len(rows)), members if keys is None else keys)
+        return cls(_own(costs), starts, rows, np.ones(len(rows)), members if keys is None else _own(keys))
 
     @classmethod
     def from_matrix(cls, costs: ArrayLike, matrix: Any, keys: Keys = None) -> Columns:
         """Build columns from a (rows, k) matrix, dense or SciPy sparse. A vector is one column."""
+        costs, keys = _own(costs), _own(keys)
         if hasattr(matrix, "tocsc"):
             sparse = matrix.tocsc(copy=True)
             sparse.sum_duplicates()
             return cls(costs, sparse.indptr, sparse.indices, sparse.data, keys)
-        dense = np.atleast_2d(np.asarray(matrix, dtype=np.float64).T)
+        dense = np.array(matrix, ndmin=1, copy=None).T
+        if dense.ndim == 1 or len(dense) == 1:
+            rows = dense.ravel().nonzero()[0]
+            return cls(costs, (0, len(rows)), rows, dense.ravel()[rows], keys)
         owners, rows = dense.nonzero()
         return cls(costs, owners.searchsorted(np.arange(len(dense) + 1)), rows, dense[owners, rows], keys)
 
@@ -132,6 +138,8 @@ class Columns:
 
     def dot(self, duals: Floats) -> Floats:
         """Return ``duals @ A``, of shape (k,)."""
+        if len(self.costs) == 1:  # the textbook case, in a third of the time
+            return np.array([self.coefficients.dot(duals.take(self.rows))])
         return sum_by_column(self, duals.take(self.rows) * self.coefficients)
 
     def activity(self, values: Floats, row_count: int) -> Floats:
@@ -154,6 +162,10 @@ def sum_by_column(columns: Columns, terms: NDArray[Any]) -> NDArray[Any]:
     if len(terms):  # reduceat misreads empty segments, so leave them out
         sums[filled] = np.add.reduceat(terms, columns.starts[:-1][filled])
     return sums
+
+
+def _own(given: Any) -> Any:
+    return given.copy() if isinstance(given, np.ndarray) else given
 
 
 def _key_array(keys: Keys, count: int) -> NDArray[Any]:

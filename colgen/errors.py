@@ -17,4 +17,6 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     spellings = {choice.casefold(): choice for choice in known}
     nearest = difflib.get_close_matches(str(name).casefold(), spellings, n=1)
     hint = f"did you mean {spellings[nearest[0]]!r}? " if nearest else ""
-    return InputError(f"unknown {kind} {name!r}; {hint}choose from: {', '.join(spellings.values())}")
+    return InputError(
+        f"unknown {kind} {name!r}; {hint}choose from: {', '.join(spellings.values()) or '(there is none)'}"
+    )

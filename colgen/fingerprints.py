@@ -17,10 +17,16 @@ def fingerprints(columns: Columns) -> Fingerprints:
     return sum_by_column(columns, _scramble(entries)) + _scramble(~_bits(columns.costs))
 
 
-def first_sightings(offered: Fingerprints, known: Fingerprints) -> Ints:
+def first_sightings(offered: Fingerprints, known: Fingerprints | None = None) -> Ints:
     """Find, in order, the positions in `offered` that repeat neither a known print nor an earlier one."""
-    first = np.unique(np.concatenate([known, offered]), return_index=True)[1] - len(known)
+    prints = offered if known is None else np.concatenate([known, offered])
+    first = np.unique(prints, return_index=True)[1] - (len(prints) - len(offered))
     return np.sort(first[first >= 0])
+
+
+def distinct(columns: Columns) -> Columns:
+    """Drop the columns that repeat an earlier one."""
+    return columns.take(first_sightings(fingerprints(columns)))
 
 
 def _bits(numbers: Floats) -> Fingerprints:

@@ -1,10 +1,12 @@
 """The default master: HiGHS, called directly."""
 
+import functools
+import math
 from typing import Any
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
+from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns
 from colgen.errors import InputError
 from colgen.master import DUAL_TOLERANCE, PRIMAL_TOLERANCE, MasterProblem, MasterSolution
@@ -53,7 +55,8 @@ class HighsMaster(MasterProblem):
 
         self._highs = highspy.Highs()
         self._settings = HIGHS_OPTIONS | self.options
-        self._interruptible = False
+        self._interruptible = self._timed = False
+        self._entries = 0
         for name, value in self._settings.items():
             if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise InputError(f"HiGHS has no option {name!r} that takes {value!r}")
@@ -64,7 +67,8 @@ class HighsMaster(MasterProblem):
     def add(self, columns: Columns, lower: Floats, upper: Floats) -> None:
         matrix = (len(columns.rows), columns.starts[:-1].astype(np.int32), columns.rows, columns.coefficients)
         _require(self._highs.addCols(len(columns), columns.costs, lower, upper, *matrix), "columns")
-        if not self._interruptible and self._highs.getNumNz() > _LONG_SOLVE_ENTRIES:
+        self._entries += len(columns.rows)
+        if not self._interruptible and self._entries > _LONG_SOLVE_ENTRIES:
             # Python handles signals only while Python code runs, so run a little at each pivot.
             self._highs.cbSimplexInterrupt.subscribe(lambda event: None)
             self._interruptible = True
@@ -77,7 +81,11 @@ class HighsMaster(MasterProblem):
 
     def solve(self, time_limit: float) -> MasterSolution:
         highs = self._highs
-        highs.setOptionValue("time_limit", highs.getRunTime() + time_limit)  # its clock runs over all solves
+        if self._timed or time_limit < math.inf:
+            highs.setOptionValue(
+                "time_limit", highs.getRunTime() + time_limit
+            )  # its clock runs over all solves
+            self._timed = True
         verdict = self._run()
         if verdict == "failed":  # numerical trouble: start afresh, with the other simplex method
             highs.clearSolver()
@@ -92,9 +100,20 @@ class HighsMaster(MasterProblem):
         return MasterSolution(
             status=verdict,
             objective=highs.getObjectiveValue(),
-            values=np.array(solution.col_value),
-            duals=np.array(solution.row_dual),
+            values=_array(solution.col_value),
+            duals=_array(solution.row_dual),
             pivots=pivots,
+        )
+
+    def solve_mip(self, integer: Flags, time_limit: float) -> Floats | None:
+        """Make the marked columns integer, for good, and return the best values that HiGHS finds, if any."""
+        highs, marked = self._highs, integer.nonzero()[0].astype(np.int32)
+        highs.changeColsIntegrality(len(marked), marked, np.ones(len(marked), dtype=np.uint8))
+        highs.setOptionValue("time_limit", time_limit)
+        highs.cbMipInterrupt.subscribe(lambda event: None)
+        highs.run()
+        return (
+            np.array(highs.getSolution().col_value) if highs.getInfo().primal_solution_status == 2 else None
         )
 
     def basis(self) -> Ints:
@@ -104,11 +123,20 @@ class HighsMaster(MasterProblem):
 
     def _run(self) -> Any:
         self._highs.run()
-        return _VERDICTS.get(self._highs.getModelStatus().name, "failed")
+        return _VERDICTS.get(_name(self._highs.getModelStatus()), "failed")
+
+
+@functools.lru_cache(typed=True)
+def _name(status: Any) -> str:
+    return str(status.name)  # highspy searches for it each time
+
+
+def _array(numbers: list[float]) -> Floats:
+    return np.fromiter(numbers, np.float64, len(numbers))  # quicker than np.array
 
 
 def _require(status: Any, what: str) -> None:
-    if status.name == "kError":
+    if _name(status) == "kError":
         raise InputError(
             f"HiGHS refused the {what}; coefficients must be below 1e15 and bounds below 1e20, "
             "and a column may name a row only once"

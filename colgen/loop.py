@@ -2,14 +2,15 @@
 
 import math
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 
+from colgen.arrays import Flags, Ints
 from colgen.deadline import Deadline
 from colgen.errors import ContractError, InputError
+from colgen.policy import ColumnPolicy, Deletion
 from colgen.pricing import Candidates, Pricer
 from colgen.problem import Problem
 from colgen.restricted import RestrictedMaster
@@ -63,6 +64,12 @@ def solve(
     return run.result(verdict)
 
 
+def asks_to_stop(callback: Callback | None, iteration: Iteration) -> bool:
+    """Call the callback. Only True stops: one such as `file.write` returns something by accident."""
+    reply = callback(iteration) if callback else None
+    return isinstance(reply, bool | np.bool_) and bool(reply)
+
+
 class _Run:
     def __init__(self, problem: Problem, strategy: Strategy, callback: Callback | None) -> None:
         self.began, self.deadline = time.perf_counter(), Deadline(strategy.limits.time_limit)
@@ -70,20 +77,20 @@ class _Run:
         self.master = RestrictedMaster(problem, strategy.master)
         self.pricer = Pricer(problem, self.master, strategy)
         self.history: list[Iteration] = []
-        self.times: Counter[str] = Counter()
+        self.times: defaultdict[str, float] = defaultdict(float)
 
     def iterate(self) -> Verdict:
         self.master.open()
         self.pricer.open()
         while True:
-            with self.timing("master"):
-                lp_status = self.master.solve(self.deadline)
-            with self.timing("pricing"):
-                candidates = self.pricer.price(self.deadline, self.times) if lp_status == "optimal" else None
+            self.lapped = time.perf_counter()
+            lp_status = self.master.solve(self.deadline)
+            self.lap("master")
+            candidates = self.pricer.price(self.deadline, self.times) if lp_status == "optimal" else None
             verdict = self.judge(lp_status, candidates)
-            with self.timing("update"):
-                removed = 0 if verdict else self.delete()
-                added = 0 if verdict else self.add(candidates)
+            self.lap("pricing")
+            removed, added = (0, 0) if verdict else (self.delete(), self.add(candidates))
+            self.lap("update")
             stop = self.record(added, removed)
             if verdict or stop:
                 return verdict or (Status.STOPPED, "the callback asked to stop")
@@ -105,32 +112,36 @@ class _Run:
 
     def delete(self) -> int:
         pool = self.master.pool
-        leaving = np.zeros(len(pool.columns), dtype=bool)
-        leaving[self.strategy.policy.leaving(pool)] = True
-        if self.strategy.deletion is not None:
-            leaving[self.strategy.deletion.leaving(pool)] = True
+        rules: list[ColumnPolicy | Deletion] = [
+            self.strategy.policy,
+            *([self.strategy.deletion] if self.strategy.deletion else []),
+        ]
+        choices = [choice for rule in rules if len(choice := rule.leaving(pool))]
+        if not choices:
+            return 0
+        leaving = np.zeros(len(pool), dtype=bool)
+        for choice in choices:
+            leaving[choice] = True
         return self.master.remove(leaving)
 
     def add(self, candidates: Candidates | None) -> int:
         assert candidates is not None
         policy, columns = self.strategy.policy, candidates.columns
-        entering = np.zeros(len(columns), dtype=bool)
-        entering[policy.entering(columns, candidates.reduced_costs, self.master.pool)] = True
-        count = int(np.count_nonzero(entering))
+        entering: Ints | Flags = np.asarray(
+            policy.entering(columns, candidates.reduced_costs, self.master.pool)
+        )
+        count = int(np.count_nonzero(entering)) if entering.dtype == bool else len(entering)
         if not count:
             raise ContractError(
                 f"{type(policy).__name__}.entering chose no column; it must choose at least one"
             )
-        self.master.add(
-            columns if count == len(columns) else columns.take(entering), candidates.fingerprints[entering]
-        )
+        self.master.add(columns if count == len(columns) else columns.take(entering))
         return count
 
-    @contextmanager
-    def timing(self, step: str) -> Iterator[None]:
-        began = time.perf_counter()
-        yield
-        self.times.update({step: time.perf_counter() - began})
+    def lap(self, step: str) -> None:
+        """Charge the time since the last lap to `step`."""
+        now = time.perf_counter()
+        self.times[step], self.lapped = now - self.lapped, now
 
     def standing(self) -> tuple[float, float]:
         """The objective and the bound, in the problem's own direction."""
@@ -145,7 +156,7 @@ class _Run:
             objective=objective,
             bound=bound,
             gap=self.pricer.gap,
-            columns=len(self.master.columns),
+            columns=len(self.master),
             added=added,
             removed=removed,
             pivots=self.master.pivots,
@@ -154,13 +165,11 @@ class _Run:
         )
         self.history.append(iteration)
         self.times.clear()
-        reply = self.callback(iteration) if self.callback else None
-        # A callback such as `file.write` returns something by accident, and must not stop the run.
-        return isinstance(reply, bool | np.bool_) and bool(reply)
+        return asks_to_stop(self.callback, iteration)
 
     def result(self, verdict: Verdict) -> Result:
         status, master = verdict[0], self.master
-        (objective, bound), solution = self.standing(), master.best[1]
+        (objective, bound), solution = self.standing(), master.solution()
         if status is Status.UNBOUNDED:
             objective, bound, solution = -master.sign * math.inf, -master.sign * math.inf, None
         duals = master.duals if self.pricer.proof[1] is None else self.pricer.proof[1]

@@ -5,11 +5,16 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from colgen.arrays import Floats
 from colgen.columns import Columns
 from colgen.deadline import Deadline
+from colgen.pool import Pool
+from colgen.problem import Rows
+
+_NO_DUALS = np.zeros(0)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,10 +42,14 @@ class PricingRequest:
         1 while the loop looks for a feasible solution and costs count as zero; then 2.
     maximise : bool
         The problem's direction.
-    in_use : Columns
-        The columns with positive values in the master: good places for a heuristic to start from.
-    decisions : tuple
+    rows : Rows or None
+        The rows as they stand. In a dive, that is what the fixed columns leave.
+    pool : Pool or None
+        The columns in the master.
+    decisions : tuple of Decision
         The branching decisions that new columns must respect.
+    decision_duals : (decisions,) ndarray
+        The dual of each decision's row, or 0. It counts in reduced costs as any other dual does.
     """
 
     duals: Floats
@@ -51,8 +60,10 @@ class PricingRequest:
     deadline: Deadline = field(default_factory=Deadline)
     phase: int = 2
     maximise: bool = False
-    in_use: Columns = field(default_factory=Columns.empty)
+    rows: Rows | None = None
+    pool: Pool | None = None
     decisions: tuple[Any, ...] = ()
+    decision_duals: Floats = field(default_factory=lambda: _NO_DUALS)
 
     @property
     def cost_weight(self) -> float:
@@ -61,7 +72,11 @@ class PricingRequest:
 
     def reduced_costs(self, columns: Columns) -> Floats:
         """Compute the columns' reduced costs at this request's duals."""
-        return self.cost_weight * columns.costs - columns.dot(self.duals)
+        reduced_costs = self.cost_weight * columns.costs - columns.dot(self.duals)
+        for decision, dual in zip(self.decisions, self.decision_duals, strict=False):
+            if dual and len(columns):
+                reduced_costs -= dual * decision.coefficients(columns)
+        return reduced_costs
 
 
 @dataclass(frozen=True, eq=False)

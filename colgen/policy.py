@@ -7,28 +7,9 @@ import numpy as np
 
 from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns
+from colgen.pool import Pool
 
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Pool:
-    """The generated columns in the master, after a solve. Don't change its arrays.
-
-    Attributes
-    ----------
-    row_count : int
-    columns : Columns
-    values : (k,) ndarray
-    reduced_costs : (k,) ndarray
-        Larger is worse, also when the problem maximises.
-    ages : (k,) ndarray of int
-        For how many solves in a row each column has been idle: at zero, with a positive reduced cost.
-    """
-
-    row_count: int
-    columns: Columns
-    values: Floats
-    reduced_costs: Floats
-    ages: Ints
+_NONE = np.zeros(0, dtype=np.intp)
 
 
 class ColumnPolicy(ABC):
@@ -55,13 +36,14 @@ class ColumnPolicy(ABC):
 
     def leaving(self, pool: Pool) -> Ints | Flags:
         """Choose columns to delete, under the safeguards described at `Deletion`. The default is none."""
-        return np.zeros(0, dtype=np.intp)
+        return _NONE
 
 
 class Deletion(ABC):
     """A rule for deleting columns that goes with any policy.
 
-    No rule can make the loop cycle: the loop deletes only idle columns, and after 50 deletions without a
+    No rule can make the loop cycle: the loop deletes only columns that are at zero with a positive
+    reduced cost, and after 50 deletions without a
     better objective it deletes nothing until there is one.
     """
 

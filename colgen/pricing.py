@@ -2,33 +2,33 @@
 
 import copy
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from colgen.arrays import Floats
-from colgen.bounds import Lagrangian, relative_gap
-from colgen.checks import check_pricing
+from colgen.bounds import Lagrangian, least_of, relative_gap
+from colgen.checks import check_bound_at_optimum, check_pricing
 from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.errors import ContractError
-from colgen.fingerprints import Fingerprints, fingerprints, first_sightings
+from colgen.fingerprints import fingerprints, first_sightings
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.problem import Problem
 from colgen.restricted import RestrictedMaster
 from colgen.stabiliser import PricingOutcome
 from colgen.strategy import Strategy
 
+_PATIENCE = 10
 
-@dataclass(frozen=True, eq=False)
-class Candidates:
+
+class Candidates(NamedTuple):
     """New columns that improve the master, with their reduced costs at its own duals."""
 
     columns: Columns
     reduced_costs: Floats
-    fingerprints: Fingerprints
 
 
 class Pricer:
@@ -74,7 +74,7 @@ class Pricer:
         if self._stabiliser is not None:
             self._stabiliser.start(centre, self.proof[0])
 
-    def price(self, deadline: Deadline, times: Counter[str]) -> Candidates | None:
+    def price(self, deadline: Deadline, times: defaultdict[str, float]) -> Candidates | None:
         """Price until some column improves the master, the gap closes, or nothing is left to try."""
         master = self._master
         for duals, own in self._points():
@@ -104,7 +104,7 @@ class Pricer:
         yield own, True
 
     def _run_chain(
-        self, duals: Floats, own: bool, deadline: Deadline, times: Counter[str]
+        self, duals: Floats, own: bool, deadline: Deadline, times: defaultdict[str, float]
     ) -> tuple[Candidates | None, float]:
         master, policy = self._master, self._strategy.policy
         request = PricingRequest(
@@ -116,35 +116,44 @@ class Pricer:
             deadline=deadline,
             phase=master.phase,
             maximise=self._problem.maximise,
-            in_use=master.in_use,
+            rows=master.rows,
+            pool=master.pool,
         )
         request.duals.flags.writeable = False
         candidates, bound = None, -math.inf
         for oracle in self._oracles:
             priced = oracle.price(request)
-            check_pricing(oracle, request, priced)
+            at_request = check_pricing(oracle, request, priced)
             self.last = (oracle, priced)
-            times.update(priced.times)
-            candidates = self._screen(priced.columns)
+            for step, seconds in priced.times.items():
+                times[step] += seconds
+            at_master = master.sign * at_request if own else master.reduced_costs(priced.columns)
+            candidates = self._screen(priced.columns, at_master)
             if priced.bound is not None:
                 least = master.sign * priced.bound
+                if own and candidates is None and least_of(least) > request.tolerance:
+                    check_bound_at_optimum(oracle, request, least_of(least))
                 bound = max(bound, self._bound(duals, least, request))
-                if candidates is None and own and np.min(least) >= -request.tolerance:
+                if candidates is None and own and least_of(least) >= -request.tolerance:
                     break  # proven: the later oracles have nothing to find
             if candidates is not None or deadline.expired:
                 break
         return candidates, bound
 
-    def _screen(self, offered: Columns) -> Candidates | None:
-        reduced_costs = self._master.reduced_costs(offered)
-        improving = (reduced_costs < -self._master.tolerance).nonzero()[0]
-        if not len(improving):
+    def _screen(self, offered: Columns, reduced_costs: Floats) -> Candidates | None:
+        """Keep the columns that improve the master, each once."""
+        master = self._master
+        kept = (reduced_costs < -master.tolerance).nonzero()[0]
+        # A sound master leaves none of its own columns improving, so look for those only if it is stuck.
+        suspect = master.stuck > 0 and master.stuck % _PATIENCE == 0
+        if len(kept) > 1 or (len(kept) and suspect):
+            known = fingerprints(master.columns) if suspect else None
+            kept = kept[first_sightings(fingerprints(offered)[kept], known)]
+        if not len(kept):
             return None
-        prints = fingerprints(offered)
-        fresh = improving[first_sightings(prints[improving], self._master.fingerprints)]
-        if len(fresh) == len(offered):
-            return Candidates(offered, reduced_costs, prints)
-        return Candidates(offered.take(fresh), reduced_costs[fresh], prints[fresh]) if len(fresh) else None
+        if len(kept) == len(reduced_costs):
+            return Candidates(offered, reduced_costs)
+        return Candidates(offered.take(kept), reduced_costs[kept])
 
     def _bound(self, duals: Floats, least: float | Floats, request: PricingRequest) -> float:
         master, zero = self._master, 2 * request.tolerance
@@ -152,7 +161,7 @@ class Pricer:
             return self._lagrangian.bound(duals, least, request.cost_weight, zero)
         # Only LP optimality itself speaks for rows and variables that the loop can't see.
         level = master.infeasibility if master.phase == 1 else master.best[0]
-        return level if np.all(least >= -zero) else -math.inf
+        return level if least_of(least) >= -zero else -math.inf
 
     def _keep(self, bound: float, duals: Floats) -> None:
         if bound > self.proof[0]:
@@ -161,10 +170,10 @@ class Pricer:
     def check_bound(self) -> None:
         """Refuse a bound that a feasible solution contradicts."""
         master, bound = self._master, self.proof[0]
-        objective, solution = master.best
-        if solution is None or bound <= objective:
+        objective, point = master.best
+        if point is None or bound <= objective:
             return
-        slack = 1e-6 * abs(objective) + 1e3 * master.tolerance * max(1.0, solution.values.sum())
+        slack = 1e-6 * abs(objective) + 1e3 * master.tolerance * max(1.0, point.pool.values.sum())
         if bound - objective > slack + self._problem.absolute_gap:
             self.proof = (-math.inf, None)
             raise ContractError(

@@ -118,6 +118,8 @@ class Problem(ABC):
     min_cost : float
         For minimisation: a positive number that no column's cost is below. Ordinary variables must then
         add nothing negative to the objective.
+    integer_objective : bool
+        Whether every integer solution has a whole objective, so that an integer search may round its bound.
     absolute_gap : float
         An objective this close to the bound counts as equal to it. It settles an optimum of zero.
     """
@@ -127,6 +129,7 @@ class Problem(ABC):
     min_total: float | Floats = 0.0
     max_total: float | Floats = math.inf
     min_cost: float = 0.0
+    integer_objective: bool = False
     absolute_gap: float = 1e-10
 
     @abstractmethod
@@ -148,6 +151,10 @@ class Problem(ABC):
     def variables(self) -> Variables | None:
         """Give the variables that aren't generated."""
         return None
+
+    def adapt(self, columns: Columns, rows: Rows) -> Columns:
+        """Trim or drop known columns to suit what a dive has left of the rows. By default they all stay."""
+        return columns
 
     def answer(self, solution: Solution) -> Any:
         """Put a solution in the problem's own terms; by default, as (key, value) pairs."""

@@ -11,13 +11,25 @@ if TYPE_CHECKING:
 
 
 @functools.cache
+def _installed() -> dict[str, dict[str, "EntryPoint"]]:
+    from importlib.metadata import distributions
+
+    found: dict[str, dict[str, EntryPoint]] = {}
+    for distribution in distributions():
+        for entry in distribution.entry_points:
+            if entry.group.startswith("colgen."):
+                found.setdefault(entry.group.removeprefix("colgen."), {}).setdefault(entry.name, entry)
+    return found
+
+
+def groups() -> list[str]:
+    """List the entry-point groups in use, without their prefix ``colgen.``."""
+    return sorted(_installed())
+
+
 def registered(group: str) -> dict[str, "EntryPoint"]:
     """List the entry points of ``colgen.<group>`` by name, without loading them."""
-    from importlib.metadata import entry_points
-
-    return {
-        entry.name: entry for entry in sorted(entry_points(group=f"colgen.{group}"), key=lambda e: e.name)
-    }
+    return dict(sorted(_installed().get(group, {}).items()))
 
 
 def load(name: str, kind: str, *groups: str) -> Any:
@@ -31,7 +43,9 @@ def load(name: str, kind: str, *groups: str) -> Any:
 
 
 def summary(plugin: object) -> str:
-    """Take the first line of a plugin's docstring."""
+    """Let a plugin describe itself, or take the first line of its docstring."""
+    if not isinstance(plugin, type) and hasattr(plugin, "describe"):
+        return str(plugin.describe())
     return (plugin.__doc__ or "").strip().partition("\n")[0]
 
 

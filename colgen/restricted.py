@@ -2,6 +2,8 @@
 
 import copy
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +11,18 @@ from colgen import checks, scaling
 from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns
 from colgen.deadline import Deadline
-from colgen.fingerprints import Fingerprints, fingerprints
 from colgen.master import PRIMAL_TOLERANCE, MasterProblem, MasterSolution
-from colgen.policy import Pool
+from colgen.pool import Pool
 from colgen.problem import Problem, Rows, Solution, Variables
 
 _REDUCED_COST_TOLERANCE = 1e-9
 _DELETIONS_WITHOUT_PROGRESS = 50
+
+
+class _Point(NamedTuple):
+    pool: Pool
+    variables: Floats
+    extras: Mapping[str, float]
 
 
 class RestrictedMaster:
@@ -25,7 +32,9 @@ class RestrictedMaster:
 
     Attributes
     ----------
-    best : (float, Solution or None)
+    stuck : int
+        For how many solves in a row the objective has not improved.
+    best : (float, point or None)
         The last feasible point and its objective. It is replaced in one step, so Ctrl-C can't tear it.
     """
 
@@ -36,18 +45,26 @@ class RestrictedMaster:
         self.variables = problem.variables() or Variables(Columns.empty())
         checks.check_columns(self.variables.columns, len(self.rows), problem, "variables")
         self.phase = 2
-        self.columns = self.in_use = Columns.empty()
-        self.fingerprints = fingerprints(self.columns)
-        self.best: tuple[float, Solution | None] = (math.inf, None)
+        self._batches: list[Columns] = []
+        self.best: tuple[float, _Point | None] = (math.inf, None)
         self.duals: Floats | None = None
         self.infeasibility = 0.0
         self.pivots = 0
-        self._ages: Ints = np.zeros(0, dtype=np.int64)
+        self._last_used: Ints = np.zeros(0, dtype=np.int64)
         self._fixed = self.variables
         self._value_unit = 1.0 if master.extended else scaling.value_unit(self.rows)
         self._cost_unit = 1.0
-        self._level = self._lowest_level = math.inf
-        self._deletions_left = 0
+        self._level = self._lowest_level = self._level_at_rescale = math.inf
+        self._deletions_left = self._solves = self.stuck = 0
+
+    def __len__(self) -> int:
+        return len(self._last_used)
+
+    @property
+    def columns(self) -> Columns:
+        """The generated columns."""
+        self._batches[:] = [Columns.concatenate(self._batches)]
+        return self._batches[0]
 
     @property
     def tolerance(self) -> float:
@@ -64,7 +81,7 @@ class RestrictedMaster:
         start = self._problem.start()
         if start is not None:
             checks.check_columns(start, len(self.rows), self._problem, "start")
-            self._track(start, fingerprints(start))
+            self._track(start)
         costs = np.concatenate([self.variables.columns.costs, self.columns.costs])
         self._cost_unit = scaling.cost_unit(costs, np.ones(len(costs)), 0.0, 0.0) or 1.0
         if not len(costs):  # solvers disagree about an LP without columns
@@ -85,18 +102,40 @@ class RestrictedMaster:
                 return "failed"
         if self.phase == 2 and lp.status == "optimal" and self._rescale():
             lp = self._solve_lp(deadline)
-        if lp.status == "optimal":
-            self._read_duals(lp)
+        self._solves, self.stuck = self._solves + 1, self.stuck + 1
+        if self._level < self._lowest_level - self.tolerance:
+            self._lowest_level, self.stuck, self._deletions_left = self._level, 0, _DELETIONS_WITHOUT_PROGRESS
+        if lp.status == "optimal" and self._solves in (1, 2, 8):  # a wrong sign shows at once
+            self.check_duals()
         return "failed" if lp.status == "infeasible" and self.phase == 2 else lp.status
+
+    def check_duals(self) -> None:
+        """Refuse duals that can't be the LP's."""
+        assert self.duals is not None
+        checks.check_master_duals(
+            self.lp, self.pool.reduced_costs, self.pool.values, self.duals, self.tolerance
+        )
+
+    def solution(self) -> Solution | None:
+        """Give the last feasible point."""
+        if (point := self.best[1]) is None:
+            return None
+        values = point.pool.values
+        return Solution(
+            columns=point.pool.in_use,
+            values=values[values > 0],
+            variables=point.variables,
+            extras=point.extras,
+        )
 
     def reduced_costs(self, columns: Columns) -> Floats:
         """Price columns at the master's own duals."""
         assert self.duals is not None
         return (self.sign if self.phase == 2 else 0.0) * columns.costs - columns.dot(self.duals)
 
-    def add(self, columns: Columns, prints: Fingerprints) -> None:
+    def add(self, columns: Columns) -> None:
         """Add generated columns."""
-        self._track(columns, prints)
+        self._track(columns)
         self._send(columns)
 
     def remove(self, chosen: Flags) -> int:
@@ -105,16 +144,13 @@ class RestrictedMaster:
         The objective can improve by a margin only finitely often, and each time allows only so many
         deletions. So deletion ends, and can't cycle.
         """
-        leaving = chosen & (self._ages > 0)
-        if self._level < self._lowest_level - self.tolerance:
-            self._lowest_level, self._deletions_left = self._level, _DELETIONS_WITHOUT_PROGRESS
+        leaving = chosen & (self.pool.values <= 0) & (self.pool.reduced_costs > self.tolerance)
         if not leaving.any() or not self._deletions_left:
             return 0
         self._deletions_left -= 1
         positions, staying = leaving.nonzero()[0], ~leaving
         self.lp.remove(positions + self._first_generated)
-        self.columns = self.columns.take(staying)
-        self.fingerprints, self._ages = self.fingerprints[staying], self._ages[staying]
+        self._batches, self._last_used = [self.columns.take(staying)], self._last_used[staying]
         return len(positions)
 
     @property
@@ -126,15 +162,21 @@ class RestrictedMaster:
         """The factor from the problem's costs to the LP's."""
         return self.sign / self._cost_unit if self.phase == 2 else 0.0
 
-    def _track(self, columns: Columns, prints: Fingerprints) -> None:
-        self.columns = Columns.concatenate([self.columns, columns])
-        self.fingerprints = np.concatenate([self.fingerprints, prints])
-        self._ages = np.concatenate([self._ages, np.zeros(len(columns), dtype=np.int64)])
+    def _track(self, columns: Columns) -> None:
+        self._batches = [*self._batches, columns]
+        self._last_used = np.concatenate(
+            [self._last_used, [self._solves - 1] * len(columns)], dtype=np.int64, casting="unsafe"
+        )
 
     def _send(self, columns: Columns, weighted: bool = True) -> None:
         if len(columns):
-            priced = columns.with_costs(columns.costs * self._weight) if weighted else columns
-            self.lp.add(priced, np.zeros(len(columns)), np.full(len(columns), np.inf))
+            priced = (
+                columns.with_costs(columns.costs * self._weight)
+                if weighted and self._weight != 1
+                else columns
+            )
+            zeros = np.zeros(len(columns))
+            self.lp.add(priced, zeros, zeros + np.inf)
 
     def _load(self) -> None:
         unit, fixed = self._value_unit, self._fixed
@@ -166,6 +208,9 @@ class RestrictedMaster:
 
     def _rescale(self) -> bool:
         """Follow the size of the objective with the cost unit, in rare large steps."""
+        if abs(self._level - self._level_at_rescale) < abs(self.best[0]) / 4:
+            return False
+        self._level_at_rescale = self._level
         costs, problem = self._costs(), self._problem
         unit = scaling.cost_unit(costs, self._values, problem.constant, problem.absolute_gap)
         if unit is None or self._cost_unit / 4 <= unit <= self._cost_unit * 16:
@@ -176,37 +221,24 @@ class RestrictedMaster:
 
     def _solve_lp(self, deadline: Deadline) -> MasterSolution:
         lp = self.lp.solve(deadline.remaining)
-        checks.check_master_solution(self.lp, lp, len(self.rows), self._first_generated + len(self.columns))
+        checks.check_master_solution(
+            self.lp, lp, len(self.rows), self._first_generated + len(self._last_used)
+        )
         self.pivots += lp.pivots
         if lp.values is None or lp.objective is None:
             return lp
-        self._values = lp.values * self._value_unit
-        self._level = lp.objective * self._value_unit * (self._cost_unit if self.phase == 2 else 1.0)
+        unit, weight = (self._cost_unit, self.sign) if self.phase == 2 else (1.0, 0.0)
+        self._values = lp.values if self._value_unit == 1 else lp.values * self._value_unit
+        self._level = lp.objective * self._value_unit * unit
         self.infeasibility = self._level if self.phase == 1 else 0.0
+        self.duals = np.zeros(len(self.rows)) if lp.duals is None else lp.duals * unit
         values = self._values[self._first_generated :]
-        used = (values > 0).nonzero()[0]
-        self.in_use = self.columns.take(used)
+        self._last_used[values > 0] = self._solves
+        self.pool = Pool(self._batches, values, self._solves - self._last_used, self.duals, weight)
         if self.phase == 2:
-            solution = Solution(
-                columns=self.in_use,
-                values=values[used],
-                variables=self._values[: len(self.variables)],
-                extras=lp.extras,
+            ordinary = self._values[: len(self.variables)]
+            self.best = (
+                self._level + self.sign * self._problem.constant,
+                _Point(self.pool, ordinary, lp.extras),
             )
-            self.best = (self._level + self.sign * self._problem.constant, solution)
         return lp
-
-    def _read_duals(self, lp: MasterSolution) -> None:
-        assert lp.duals is not None
-        self.duals = lp.duals * (self._cost_unit if self.phase == 2 else 1.0)
-        values = self._values[self._first_generated :]
-        reduced_costs = self.reduced_costs(self.columns)
-        checks.check_master_duals(self.lp, reduced_costs, values, self.duals, self.tolerance)
-        self._ages = (self._ages + 1) * ((values <= 0) & (reduced_costs > self.tolerance))
-        self.pool = Pool(
-            row_count=len(self.rows),
-            columns=self.columns,
-            values=values,
-            reduced_costs=reduced_costs,
-            ages=self._ages,
-        )

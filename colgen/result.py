@@ -17,6 +17,9 @@ class Status(StrEnum):
     """A proven bound closes the gap, to the size asked for and to at most 1e-6."""
     GAP_LIMIT = "gap_limit"
     """A proven bound meets a looser gap that was asked for."""
+    FEASIBLE = "feasible"
+    """An integer search has a solution, and ended without closing the gap."""
+    NODE_LIMIT = "node_limit"
     TIME_LIMIT = "time_limit"
     ITERATION_LIMIT = "iteration_limit"
     STOPPED = "stopped"
@@ -46,7 +49,7 @@ class Iteration:
     number : int
         From 1.
     phase : int
-        1 while there is no feasible solution yet, then 2.
+        1 while there is no feasible solution yet, then 2. A whole step of an integer search has 3.
     objective, bound, gap : float
         The best so far; infinite while there is none.
     columns, added, removed : int

@@ -98,6 +98,13 @@ class Strategy:
             raise unknown_name("part of a strategy", name, known)
         return dataclasses.replace(self, **changes)
 
+    def describe(self) -> str:
+        """Name the parts that differ from the plain defaults, on one line."""
+        plain, parts = type(self)(), [part.name for part in dataclasses.fields(self)]
+        mine = {name: repr(getattr(self, name)) for name in parts}
+        changed = [f"{name}={text}" for name, text in mine.items() if text != repr(getattr(plain, name))]
+        return ", ".join(changed) or "the plain defaults"
+
     def _require(self, name: str, kind: type, *, optional: bool = False) -> None:
         part = getattr(self, name)
         if not isinstance(part, kind) and not (optional and part is None):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from colgen.bounds import OPTIMAL_GAP
+from colgen.bounds import OPTIMAL_GAP, least_of
 from colgen.fingerprints import fingerprints
 from colgen.pricing import Pricer
 from colgen.restricted import RestrictedMaster
@@ -36,17 +36,20 @@ def diagnose(master: RestrictedMaster, pricer: Pricer) -> Verdict:
     """Explain why pricing gave no column although the gap is open."""
     if verdict := gap_verdict(pricer.gap, _FINEST_GAP):
         return verdict
+    master.check_duals()
     assert pricer.last is not None
     oracle, priced = pricer.last
     name = type(oracle).__name__
-    repeats = len(priced.columns) and np.isin(fingerprints(priced.columns), master.fingerprints).all()
+    repeats = (
+        len(priced.columns) and np.isin(fingerprints(priced.columns), fingerprints(master.columns)).all()
+    )
     finding = (
         "keeps returning columns that the master already has" if repeats else "finds no improving column"
     )
     if priced.bound is None:
         doubt = "no solution exists" if master.phase == 1 else "the solution is optimal"
         return Status.UNPROVEN, f"{name} {finding}, and gives no bound, so it isn't proven that {doubt}"
-    least = float(np.min(master.sign * priced.bound))
+    least = least_of(master.sign * priced.bound)
     if least < -1e3 * master.tolerance:
         return Status.STALLED, (
             f"{name} {finding}, yet its bound allows a reduced cost of {master.sign * least:.3g}; "

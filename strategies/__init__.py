@@ -1,7 +1,29 @@
-"""Problem-independent parts for a `colgen.Strategy`."""
+"""Problem-independent parts for a `colgen.Strategy`, its configuration, and integer search."""
 
+from strategies.comparison import Comparison, Trial, compare
+from strategies.configuration import from_dict, from_toml
 from strategies.deletion import CapPool, DeleteIdle
+from strategies.integer.diving import Diving
+from strategies.integer.restricted_mip import RestrictedMip
+from strategies.integer.result import IntegerResult
+from strategies.integer.solving import solve_integer
 from strategies.policies import AllColumns, BestColumns, FirstColumns
 from strategies.smoothing import Smoothing
 
-__all__ = ["AllColumns", "BestColumns", "CapPool", "DeleteIdle", "FirstColumns", "Smoothing"]
+__all__ = [
+    "AllColumns",
+    "BestColumns",
+    "CapPool",
+    "Comparison",
+    "DeleteIdle",
+    "Diving",
+    "FirstColumns",
+    "IntegerResult",
+    "RestrictedMip",
+    "Smoothing",
+    "Trial",
+    "compare",
+    "from_dict",
+    "from_toml",
+    "solve_integer",
+]

@@ -11,7 +11,7 @@ from colgen.strategy import require_number
 
 @dataclass(frozen=True)
 class DeleteIdle(Deletion):
-    """Delete columns that have been idle for `age` solves. With 1, they go as they leave the basis."""
+    """Delete columns that have been at zero for `age` solves. With 1, they go as they leave the basis."""
 
     age: int = 1
 
@@ -35,7 +35,7 @@ class CapPool(Deletion):
 
     def leaving(self, pool: Pool) -> Ints:
         cap = max(self.least, self.per_row * pool.row_count)
-        if len(pool.columns) <= cap:
+        if len(pool) <= cap:
             return np.zeros(0, dtype=np.intp)
         # Cutting well below the cap makes deletions rare.
         return pool.reduced_costs.argsort(kind="stable")[int(0.75 * cap) :]

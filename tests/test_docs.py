@@ -1,4 +1,5 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -28,3 +29,21 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
+
+
+COMMANDS = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+
+
+@pytest.mark.parametrize("line", [line for line in COMMANDS if line.startswith("colgen ")])
+def test_commands_run(line, cli, tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    for command in line.split(" && "):
+        code, out, err = cli(*shlex.split(command, comments=True)[1:])
+        assert (code, bool(out)) == (0, True), err
+
+
+def test_the_tutorial_is_short_and_uses_no_private_name():
+    tutorial = blocks(ROOT / "docs" / "your-own-problem.md", "python")[0]
+    assert len([line for line in tutorial.splitlines() if line]) < 40
+    assert not re.search(r"\._[a-z]", tutorial)

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 
-from colgen.result import Status
 from colgen.tables import TableOptions
 
 
@@ -21,14 +21,10 @@ class Command(ABC):
     def run(self, arguments: Namespace) -> int:
         """Do the work, and return the exit code. An `InputError` becomes a one-line message."""
 
-
-def add_solve_flags(parser: ArgumentParser) -> None:
-    """Declare the flags that every solving command has."""
-    group = parser.add_argument_group("solving")
-    group.add_argument("--strategy", default="auto", metavar="S", help="a named strategy (default: auto)")
-    group.add_argument("--gap", type=float, metavar="G", help="the relative gap to stop at (default: 1e-8)")
-    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="return the best found by then")
-    group.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    def parse(self, parser: ArgumentParser, words: Sequence[str]) -> Namespace:
+        """Read the words that follow the command's name."""
+        self.add_arguments(parser)
+        return parser.parse_intermixed_args(words)
 
 
 def add_table_flags(parser: ArgumentParser) -> None:
@@ -45,10 +41,3 @@ def add_table_flags(parser: ArgumentParser) -> None:
 def table_options(arguments: Namespace) -> TableOptions:
     """Collect the flags of `add_table_flags`."""
     return TableOptions(**{name: getattr(arguments, name) for name in TableOptions.__dataclass_fields__})
-
-
-def exit_code(status: Status) -> int:
-    """Give 0 for a run that ended as asked, 130 after Ctrl-C, and 1 for any other end."""
-    if status in (Status.OPTIMAL, Status.GAP_LIMIT, Status.TIME_LIMIT, Status.ITERATION_LIMIT):
-        return 0
-    return 130 if status is Status.INTERRUPTED else 1

@@ -51,8 +51,7 @@ def _dispatch(words: list[str]) -> int:
         return 0
     command = registry.load(words[0], "command", "commands")()
     parser = _Parser(prog=f"colgen {words[0]}", description=registry.summary(command), allow_abbrev=False)
-    command.add_arguments(parser)
-    return command.run(parser.parse_intermixed_args(words[1:]))
+    return command.run(command.parse(parser, words[1:]))
 
 
 def _overview() -> str:

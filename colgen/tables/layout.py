@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -52,14 +53,25 @@ def read_table(path: str | os.PathLike[str], options: TableOptions, expected: It
 
 def parse_table(content: bytes, name: str, options: TableOptions, expected: Iterable[str] = ()) -> Table:
     """Read a table from a file's bytes."""
-    decoded, notes = text.decode(content, name, options.encoding)
-    if decoded.count("\n") > MOST_ROWS:
-        raise InputError(f"{name}: the file is past the limit of {MOST_ROWS:,} lines")
+    decoded, notes = _decode(content, name, options)
     rows, delimiter = delimited.split(decoded, name, options.delimiter)
     table = _assemble(rows, name, options.header, {fold(word) for word in expected})
     table.decimal, table.semicolons = options.decimal, delimiter == ";"
     table.notes += notes
     return table
+
+
+def words_of_lines(content: bytes, name: str, options: TableOptions) -> list[Row]:
+    """Read a file that is no table as numbered lines of words, which spaces or semicolons part."""
+    lines = enumerate(_decode(content, name, options)[0].split("\n"), 1)
+    return [(number, words) for number, line in lines if (words := re.findall(r'[^\s;"]+', line))]
+
+
+def _decode(content: bytes, name: str, options: TableOptions) -> tuple[str, list[str]]:
+    decoded, notes = text.decode(content, name, options.encoding)
+    if decoded.count("\n") > MOST_ROWS:
+        raise InputError(f"{name}: the file is past the limit of {MOST_ROWS:,} lines")
+    return decoded, notes
 
 
 def _assemble(rows: Iterator[Row], name: str, header_line: int | None, expected: set[str]) -> Table:

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,6 +16,11 @@ from colgen.tables import numerals
 def fold(name: str) -> str:
     """Reduce a column's name to what matters in comparing it."""
     return " ".join(name.casefold().replace("_", " ").split())
+
+
+def words(name: str) -> list[str]:
+    """Split a column's name into lower-case words, without a unit in brackets."""
+    return re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", name).casefold())
 
 
 @dataclass(eq=False)
@@ -65,6 +71,21 @@ class Table:
             )
         raise InputError(f"{self.source}: {unknown_name('column', name, self.names)}")
 
+    def obvious(self, among: Iterable[int], known: Sequence[str], flag: str) -> list[int]:
+        """Find the one column, or none, that has one of the `known` names. `flag` settles a tie."""
+        matches = [c for c in among if " ".join(words(self.names[c])) in known]
+        if len(matches) > 1:
+            raise InputError(f"{self.source}: {self.listed(matches)} could each be meant; choose with {flag}")
+        return matches
+
+    def title(self, column: int) -> str:
+        """Say what to call a column."""
+        return self.names[column] if self.has_header and self.names[column] else f"column {column + 1}"
+
+    def listed(self, columns: Sequence[int]) -> str:
+        """Name some columns in a message."""
+        return ", ".join(repr(self.names[c]) for c in columns[:12]) + (", ..." if len(columns) > 12 else "")
+
     def looks_numeric(self, column: int) -> bool:
         """Say whether most of the filled cells at the top of a column are numbers."""
         filled = [cell for cell in self.columns[column][:200] if cell.casefold() not in numerals.MISSING]
@@ -72,8 +93,7 @@ class Table:
 
     def fault(self, row: int, column: int, complaint: str) -> InputError:
         """Make the error for one cell."""
-        name = self.names[column] if self.has_header and self.names[column] else f"column {column + 1}"
-        return InputError(f"{self.source}, line {self.lines[row]}: {name} {complaint}")
+        return InputError(f"{self.source}, line {self.lines[row]}: {self.title(column)} {complaint}")
 
     def drop_incomplete(self, labels: Sequence[int], numbers: Sequence[int]) -> None:
         """Leave out the rows that lack a value in one of these columns, and note how many."""

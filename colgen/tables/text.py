@@ -17,16 +17,17 @@ _MARKS = [  # UTF-32's marks begin like UTF-16's, so they come first
 ]
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: str | os.PathLike[str], most: int | None = None) -> bytes:
     """Read a whole file, unless it is past the size limit."""
+    most = most or MOST_BYTES
     try:
         with open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size
-            content = b"" if size > MOST_BYTES else file.read(MOST_BYTES + 1 if not size else -1)
+            content = b"" if size > most else file.read(most + 1 if not size else -1)
     except OSError as error:
         raise InputError(f"{path}: can't be read: {error.strerror}") from None
-    if max(size, len(content)) > MOST_BYTES:
-        raise InputError(f"{path}: the file is past the limit of {MOST_BYTES // 10**6} MB")
+    if max(size, len(content)) > most:
+        raise InputError(f"{path}: the file is past the limit of {most // 10**6} MB")
     return content
 
 

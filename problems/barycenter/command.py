@@ -1,23 +1,25 @@
 """``colgen barycenter``."""
 
-import sys
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
-from colgen.cli import Command
-from colgen.cli.command import add_solve_flags, add_table_flags, exit_code, table_options
-from colgen.cli.display import aligned, counted, live_progress, printable
-from colgen.jsonify import plain_data, to_json
+from colgen.cli import add_table_flags, aligned, counted, table_options
+from colgen.jsonify import plain_data
 from problems.barycenter.reading import Dataset, read
 from problems.barycenter.result import Result
 from problems.barycenter.solving import solve
+from problems.barycenter.strategy import Strategy
+from strategies.commands import SolveCommand
 
 _POINTS_SHOWN = 10
 
 
-class BarycenterCommand(Command):
+class BarycenterCommand(SolveCommand):
     """Find an exact Wasserstein barycenter of point sets."""
 
-    def add_arguments(self, parser: ArgumentParser) -> None:
+    strategy_class = Strategy
+
+    def add_input_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("files", nargs="+", metavar="FILE", help="tables with one point per row")
         parser.add_argument(
             "--by",
@@ -34,33 +36,25 @@ class BarycenterCommand(Command):
             metavar="W",
             help="uniform (the default), size, inverse-size, or a number per measure such as 1,2,1",
         )
-        add_solve_flags(parser)
         add_table_flags(parser)
 
-    def run(self, arguments: Namespace) -> int:
-        data = read(
+    def read(self, arguments: Namespace) -> Dataset:
+        return read(
             arguments.files,
             by=arguments.by,
             coords=arguments.coords,
             mass=arguments.mass,
             options=table_options(arguments),
         )
-        with live_progress() as show:
-            result = solve(
-                data.points,
-                data.masses,
-                arguments.weights,
-                arguments.strategy,
-                arguments.gap,
-                arguments.time_limit,
-                callback=show,
-            )
-        if arguments.json:
-            print(*map(printable, data.notes), sep="\n", file=sys.stderr)
-            print(to_json(plain_data(result) | {"labels": data.labels}))
-        else:
-            print(_summary(data, result))
-        return exit_code(result.status)
+
+    def solve(self, instance: Dataset, arguments: Namespace, **options: Any) -> Result:
+        return solve(instance.points, instance.masses, arguments.weights, **options)
+
+    def document(self, instance: Dataset, result: Result) -> Any:
+        return plain_data(result) | {"labels": instance.labels}
+
+    def summary(self, instance: Dataset, result: Result) -> str:
+        return _summary(instance, result)
 
 
 def _names(text: str) -> list[str]:

@@ -79,7 +79,7 @@ def _from_table(
         raise table.fault(last, roles.by[0], "marks this row as a total, not a point; remove or rename it")
 
     def names(columns: list[int]) -> str:
-        return ", ".join(table.names[c] or f"column {c + 1}" for c in columns)
+        return ", ".join(map(table.title, columns))
 
     unused = [c for c in range(len(table.names)) if not any(c in role for role in roles)]
     used = [

@@ -1,11 +1,11 @@
 """Deciding which columns of a table hold the groups, the coordinates and the masses."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from colgen import InputError
 from colgen.tables import Table
+from colgen.tables.table import words
 
 LONGITUDES = ("longitude", "lon", "long", "lng")
 LATITUDES = ("latitude", "lat")
@@ -47,9 +47,9 @@ def assign_roles(
         return [c for c in range(len(table.names)) if not any(c in role for role in roles)]
 
     if alone and not by:
-        roles.by.extend(_single(table, free(), _GROUPS, "--by"))
+        roles.by.extend(table.obvious(free(), _GROUPS, "--by"))
     if not mass:
-        roles.mass.extend(_single(table, free(), _MASSES, "--mass"))
+        roles.mass.extend(table.obvious(free(), _MASSES, "--mass"))
     if not table.has_header and not coords and ((alone and not by) or (not mass and len(free()) > 2)):
         raise InputError(
             f"{table.source}: there is no header to say what the {len(table.names)} columns are; "
@@ -58,19 +58,6 @@ def assign_roles(
     if not coords:
         roles.coords.extend(_coordinates(table, free()))
     return roles
-
-
-def words(name: str) -> list[str]:
-    """Split a column's name into lower-case words, without a unit in brackets."""
-    return re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", name).casefold())
-
-
-def _single(table: Table, free: list[int], known: Sequence[str], flag: str) -> list[int]:
-    """Find the one column that has one of the `known` names."""
-    matches = [c for c in free if " ".join(words(table.names[c])) in known]
-    if len(matches) > 1:
-        raise InputError(f"{table.source}: {_listed(table, matches)} could each be meant; choose with {flag}")
-    return matches
 
 
 def _coordinates(table: Table, free: list[int]) -> list[int]:
@@ -82,7 +69,7 @@ def _coordinates(table: Table, free: list[int]) -> list[int]:
     if len(systems) > 1 or any(len(axis) > 1 for axes in systems for axis in axes):
         found = [c for axes in systems for axis in axes for c in axis]
         raise InputError(
-            f"{table.source}: {_listed(table, found)} could all be coordinates; choose with --coords"
+            f"{table.source}: {table.listed(found)} could all be coordinates; choose with --coords"
         )
     if systems:
         return [c for axis in systems[0] for c in axis]
@@ -93,11 +80,7 @@ def _coordinates(table: Table, free: list[int]) -> list[int]:
     if len(stems) == 1 and (table.has_header or numeric == rest):
         return numeric
     raise InputError(
-        f"{table.source}: which of {_listed(table, free)} are the coordinates? Name them with --coords"
+        f"{table.source}: which of {table.listed(free)} are the coordinates? Name them with --coords"
         if free
         else f"{table.source}: no column is left for the coordinates"
     )
-
-
-def _listed(table: Table, columns: list[int]) -> str:
-    return ", ".join(repr(table.names[c]) for c in columns[:12]) + (", ..." if len(columns) > 12 else "")

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -89,7 +90,10 @@ class PyomoTransportation(Transportation):
         return np.reshape([primals[flow] for flow in self._model.flow.values()], costs.shape) / self._TOTAL
 
 
-SOLVERS = {"networkx": NetworkxTransportation, "pyomo": PyomoTransportation}
+SOLVERS: dict[str, Callable[[Floats, Floats], Transportation]] = {
+    "networkx": NetworkxTransportation,
+    "pyomo": PyomoTransportation,
+}
 
 
 def potentials(costs: Floats, flows: Floats) -> tuple[Floats, Floats]:

@@ -179,7 +179,7 @@ def test_an_oracle_that_repeats_itself_gets_a_diagnosis(bound, status):
 def test_deleting_everything_neither_cycles_nor_loses_the_solution():
     class Everything(colgen.Deletion):
         def leaving(self, pool):
-            return np.arange(len(pool.columns))
+            return np.arange(len(pool))
 
     rng = np.random.default_rng(3)
     matrix = np.hstack([np.ones((12, 1)), rng.random((12, 300)) < 0.3])  # the start is very degenerate

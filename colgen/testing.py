@@ -1,0 +1,204 @@
+"""Checks for your own oracles and masters. Each raises `colgen.ContractError` with what it found."""
+
+import copy
+import dataclasses
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from colgen.arrays import Floats
+from colgen.bounds import Lagrangian
+from colgen.checks import check_master_solution, check_pricing
+from colgen.columns import Columns
+from colgen.errors import ContractError
+from colgen.loop import solve
+from colgen.master import MasterProblem
+from colgen.oracle import PricingOracle, PricingRequest, PricingResult
+from colgen.problem import Problem, Rows, Variables
+from colgen.result import Status
+from colgen.strategy import Strategy
+
+__all__ = ["check_master", "check_oracles"]
+
+_CLOSE = 1e-6
+
+
+def check_oracles(problem: Problem, every_column: Columns | None = None, *, trials: int = 20) -> None:
+    """Hold a small problem's oracles to their contract, and to brute force.
+
+    The oracles price at the duals of a real run, and at `trials` seeded random duals. They are tried in
+    phase 1 as well if the problem's start needs one.
+
+    Parameters
+    ----------
+    problem : Problem
+    every_column : Columns, optional
+        All columns of the problem. With them, each returned column must be among these, no bound may cut
+        one off, and the loop must agree with the full LP.
+    """
+    listed = _Listed(problem, every_column or Columns.empty())
+    reference = solve(listed if every_column else problem, strategy=Strategy())
+    rows, rng = problem.rows(), np.random.default_rng(0)
+    size = np.abs(reference.duals).max(initial=0) if reference.duals is not None else 0
+    sign = -1.0 if problem.maximise else 1.0
+    signs = Lagrangian(problem, rows, Variables(Columns.empty()))
+    phases = sorted({step.phase for step in reference.history} | {2})
+    requests = listed.requests + [
+        PricingRequest(
+            duals=sign
+            * signs.admissible(rng.normal(0.5, 1, len(rows)) * (size or 1) * rng.choice([0.2, 1, 3])),
+            rows=rows,
+            wanted=(1, 5, None)[trial % 3],
+            phase=phases[trial % len(phases)],
+            maximise=problem.maximise,
+        )
+        for trial in range(trials)
+    ]
+    for oracle in problem.oracles():
+        for request in requests:
+            request.duals.flags.writeable = False
+            priced = oracle.price(request)
+            check_pricing(oracle, request, priced)
+            if every_column:
+                _check_against_all(type(oracle).__name__, request, priced, every_column)
+    if every_column:
+        result = solve(problem, strategy=Strategy())
+        same = result.status == reference.status and _close(result.objective, reference.objective)
+        if not same and result.status != Status.UNPROVEN:
+            raise ContractError(
+                f"the oracles end {result.status} at {result.objective:.9g} ({result.message}), "
+                f"but the full LP is {reference.status} at {reference.objective:.9g}"
+            )
+        if any(
+            sign * (step.bound - reference.objective) > _slack(reference.objective) for step in result.history
+        ):
+            raise ContractError("a bound cut off the optimum; check min_total, max_total and min_cost")
+
+
+def _check_against_all(name: str, request: PricingRequest, priced: PricingResult, every: Columns) -> None:
+    count, sign = len(request.duals), -1.0 if request.maximise else 1.0
+    known, offered = (
+        np.vstack([batch.costs, batch.matrix(count).toarray()]).T for batch in (every, priced.columns)
+    )
+    for column, key in zip(offered, priced.columns.keys, strict=True):
+        if not np.isclose(known, column, rtol=_CLOSE, atol=1e-12).all(axis=1).any():
+            raise ContractError(
+                f"{name}.price returned a column that the problem doesn't have: key {key!r}, "
+                f"cost {column[0]:.9g}, entries {column[1:].tolist()}"
+            )
+    if priced.bound is not None:
+        reduced_costs = sign * request.reduced_costs(every)
+        best, bound = int(reduced_costs.argmin()), float(np.min(sign * priced.bound))
+        if bound > reduced_costs[best] + _slack(np.abs(request.duals).max(initial=0)):
+            raise ContractError(
+                f"{name}.price claims that no reduced cost beats {sign * bound:.9g}, but it missed the column "
+                f"{every.keys[best]!r} with {sign * reduced_costs[best]:.9g}, in phase {request.phase} at the "
+                f"duals {request.duals.tolist()}; a heuristic must give no bound"
+            )
+
+
+class _Listed(Problem, PricingOracle):
+    """The same problem, priced by brute force. It keeps the requests."""
+
+    def __init__(self, problem: Problem, columns: Columns) -> None:
+        self._problem, self._columns = problem, columns
+        self.maximise, self.constant, self.absolute_gap = (
+            problem.maximise,
+            problem.constant,
+            problem.absolute_gap,
+        )
+        self.requests: list[PricingRequest] = []
+
+    def rows(self) -> Rows:
+        return self._problem.rows()
+
+    def start(self) -> Columns | None:
+        return self._problem.start()
+
+    def variables(self) -> Variables | None:
+        return self._problem.variables()
+
+    def oracles(self) -> Sequence[PricingOracle]:
+        return [self]
+
+    def price(self, request: PricingRequest) -> PricingResult:
+        self.requests.append(dataclasses.replace(request))
+        reduced_costs = request.reduced_costs(self._columns)
+        best = reduced_costs.argmax() if request.maximise else reduced_costs.argmin()
+        return PricingResult(self._columns.take([int(best)]), bound=float(reduced_costs[best]))
+
+
+def check_master(master: MasterProblem, *, trials: int = 10) -> None:
+    """Take a master through `trials` seeded random LPs, adding, removing and re-costing columns.
+
+    Each answer is checked by LP duality, so no other solver is trusted.
+    """
+    rng, master, name = np.random.default_rng(0), copy.copy(master), type(master).__name__
+    for _ in range(trials):
+        # Rows 0 to 3 are >=, <=, = and ranged. The first columns make them feasible; boxes keep the LP bounded.
+        matrix = np.hstack([np.eye(4), rng.integers(0, 3, (4, 12))])
+        rows = Rows(lower=[2, -np.inf, 3, 1], upper=[np.inf, 5, 3, 4])
+        costs, lower, upper = (
+            rng.uniform(-1, 3, 16),
+            np.where(np.arange(16) == 0, 0.5, 0.0),
+            rng.uniform(4, 6, 16),
+        )
+        master.load(rows)
+        held = np.arange(0)
+        for step, change in enumerate([np.arange(8), np.arange(8, 16), np.array([4, 9, 10]), None]):
+            if change is None:
+                costs = rng.uniform(-1, 3, 16)
+                master.set_costs(costs[held], 1.0)
+            elif step == 2:
+                master.remove(change)
+                held = np.delete(held, change)
+            else:
+                master.add(
+                    Columns.from_matrix(costs[change], matrix[:, change]), lower[change], upper[change]
+                )
+                held = np.append(held, change)
+            after = f"{name}, after {('add', 'add', 'remove', 'set_costs')[step]}"
+            _check_optimal(master, after, rows, costs[held], matrix[:, held], lower[held], upper[held])
+    for verdict, cost, entries in (("infeasible", 1.0, [1.0, 0.0]), ("unbounded", -1.0, [1.0, 1.0])):
+        master.load(Rows(lower=[1, 1]))
+        master.add(Columns.from_matrix(cost, entries), np.zeros(1), np.full(1, np.inf))
+        if (status := master.solve(math.inf).status) != verdict:
+            raise ContractError(f"{name}.solve calls an {verdict} LP {status!r}")
+
+
+def _check_optimal(
+    master: MasterProblem, after: str, rows: Rows, costs: Floats, matrix: Floats, lower: Floats, upper: Floats
+) -> None:
+    solution = master.solve(math.inf)
+    check_master_solution(master, solution, len(rows), len(costs))
+    if solution.values is None or solution.duals is None or solution.objective is None:
+        raise ContractError(f"{after}: an LP that has an optimum is called {solution.status!r}")
+    values, activity = solution.values, matrix @ solution.values
+    if max(*(lower - values), *(values - upper), *(rows.lower - activity), *(activity - rows.upper)) > _CLOSE:
+        raise ContractError(f"{after}: the values break a row or a bound; are they in the columns' order?")
+    if not _close(solution.objective, float(costs @ values)):
+        raise ContractError(
+            f"{after}: the objective is {solution.objective}, but the values cost {costs @ values}"
+        )
+
+    def proven(duals: Floats) -> bool:
+        reduced, duals = costs - duals @ matrix, np.where(np.abs(duals) > 1e-9, duals, 0.0)
+        sides = np.where(duals > 0, rows.lower, np.where(duals < 0, rows.upper, 0.0))
+        return _close(
+            float(duals @ sides + reduced @ np.where(reduced > 0, lower, upper)), float(costs @ values)
+        )
+
+    if not proven(solution.duals):
+        hint = (
+            "that is a wrong dual sign" if proven(-solution.duals) else "either they or the values are wrong"
+        )
+        raise ContractError(f"{after}: the duals don't prove the values optimal; {hint}")
+
+
+def _slack(size: float) -> float:
+    return _CLOSE * (abs(size) or 1.0) if math.isfinite(size) else 0.0
+
+
+def _close(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=_CLOSE, abs_tol=1e-9)

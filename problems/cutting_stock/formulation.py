@@ -1,0 +1,96 @@
+"""Gilmore and Gomory's LP: one column per pattern, and one row per width."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from colgen import Columns, DualStart, PricingOracle, PricingRequest, PricingResult, Problem, Rows, Solution
+from colgen.arrays import Ints
+from problems.cutting_stock.knapsack import Knapsack
+from problems.cutting_stock.order import Length, Order, check_order
+
+_QUICK_LIMIT = 2000
+
+
+def as_columns(patterns: Ints) -> Columns:
+    """Build columns from (k, widths) counts. A column's entries say all there is to say, so it has no key."""
+    return Columns.from_matrix(1.0, patterns.T)
+
+
+class PatternPricing(PricingOracle):
+    """Finds the patterns that are worth most at the duals. A `limit` trades exactness for speed."""
+
+    def __init__(self, order: Order, limit: int | None = None) -> None:
+        self._order, self._limit = order, limit
+        self._rows: Rows | None = None
+        self._knapsack: Knapsack | None = None
+
+    def price(self, request: PricingRequest) -> PricingResult:
+        order = self._order
+        if self._knapsack is None or request.rows is not self._rows:  # in a dive, less is left to cut
+            self._rows = request.rows
+            most = order.most_copies(order.demands if request.rows is None else _left(request.rows))
+            self._knapsack = Knapsack(order.widths, most, order.capacity, limit=self._limit)
+        patterns, worth = self._knapsack.solve(request.duals, request.wanted)
+        return PricingResult(as_columns(patterns), bound=request.cost_weight - worth)
+
+
+class CuttingStock(Problem):
+    """Cut at least the demand of each width from the fewest rolls.
+
+    The arguments are those of `solve`. There is one row per distinct width, widest first, and a column's
+    entries are the copies of each width in its pattern.
+    """
+
+    min_cost = 1.0
+    integer_objective = True
+
+    def __init__(
+        self, widths: Iterable[Length], demands: Iterable[float] | None = None, *, capacity: Length
+    ) -> None:
+        self.order = check_order(widths, demands, capacity)
+        self.first_fit = _first_fit(self.order)
+
+    def rows(self) -> Rows:
+        return Rows(lower=self.order.demands)
+
+    def oracles(self) -> list[PricingOracle]:
+        quick = [PatternPricing(self.order, _QUICK_LIMIT)] if self.order.capacity > 10 * _QUICK_LIMIT else []
+        return [*quick, PatternPricing(self.order)]
+
+    def start(self) -> Columns:
+        return self.first_fit.columns
+
+    def dual_start(self) -> DualStart:
+        """Value each piece at its share of a roll. No pattern is then worth more than 1."""
+        shares = self.order.widths / self.order.capacity
+        return DualStart(duals=shares, bound=float(shares @ self.order.demands))
+
+    def adapt(self, columns: Columns, rows: Rows) -> Columns:
+        counts = np.minimum(columns.coefficients, _left(rows)[columns.rows])
+        starts = np.append(0, (counts > 0).cumsum())[columns.starts]
+        return Columns(columns.costs, starts, columns.rows[counts > 0], counts[counts > 0])
+
+    def answer(self, solution: Solution) -> Solution:
+        return solution
+
+
+def _left(rows: Rows) -> Ints:
+    return np.maximum(0, np.round(rows.lower)).astype(np.int64)
+
+
+def _first_fit(order: Order) -> Solution:
+    """First-fit decreasing, a whole run of equal rolls at a time."""
+    left, starts, rows, copies, counts = order.demands.copy(), [0], [], [], []
+    while left.any():
+        room, item = order.capacity, 0
+        while len(fitting := np.flatnonzero((left[item:] > 0) & (order.widths[item:] <= room))):
+            item += int(fitting[0])
+            rows.append(item)
+            copies.append(min(int(left[item]), room // int(order.widths[item])))
+            room, item = room - copies[-1] * int(order.widths[item]), item + 1
+        items, amounts = rows[starts[-1] :], np.array(copies[starts[-1] :])
+        counts.append((left[items] // amounts).min())
+        left[items] -= counts[-1] * amounts
+        starts.append(len(rows))
+    return Solution(columns=Columns(1.0, starts, rows, copies), values=np.array(counts, dtype=np.float64))

@@ -1,0 +1,103 @@
+"""What `cutting_stock.solve` returns."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from colgen import Iteration, Solution, Status
+from problems.cutting_stock.order import Order, plain
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pattern:
+    """Cut `count` rolls into these `widths`, widest first, which leaves `waste` on each."""
+
+    count: float
+    widths: tuple[float, ...]
+    waste: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result:
+    """A cutting plan and its bounds. The plan is feasible under every status.
+
+    Attributes
+    ----------
+    status : colgen.Status
+    message : str
+    objective : int
+        The rolls that the plan uses.
+    lower_bound : int
+        Proven: no plan uses fewer.
+    lp_bound : float
+        The proven bound of the LP over patterns that hold no more copies of a width than its demand. It is
+        that LP's optimum unless a limit cut in.
+    gap : float
+    patterns : tuple of Pattern
+        The plan. It cuts exactly the demand.
+    lp_patterns : tuple of Pattern
+        The LP's solution, with fractional counts.
+    capacity : float
+    nodes : int
+        Of branch-and-price.
+    history : tuple of colgen.Iteration
+    time : float
+        Seconds.
+    """
+
+    status: Status
+    message: str
+    objective: int
+    lower_bound: int
+    lp_bound: float
+    gap: float
+    patterns: tuple[Pattern, ...]
+    lp_patterns: tuple[Pattern, ...]
+    capacity: float
+    nodes: int
+    history: tuple[Iteration, ...]
+    time: float
+
+    def __repr__(self) -> str:
+        return (
+            f"<cutting plan {self.status}: {self.objective} rolls, at least {self.lower_bound}, "
+            f"{len(self.patterns)} patterns, {self.time:.3g} s>"
+        )
+
+
+Cuts = tuple[tuple[int, int], ...]
+"""A pattern as (item, copies) pairs."""
+
+
+def cuts_of(solution: Solution) -> list[Cuts]:
+    """List the patterns of a solution."""
+    columns = solution.columns
+    entries = list(zip(columns.rows.tolist(), columns.coefficients.astype(np.int64).tolist(), strict=True))
+    return [tuple(entries[first:end]) for first, end in zip(columns.starts, columns.starts[1:], strict=False)]
+
+
+def exact_plan(order: Order, solution: Solution) -> tuple[Pattern, ...]:
+    """Take the pieces that nobody ordered out of an integer solution."""
+    left, rolls = order.demands.tolist(), Counter[Cuts]()
+    for cuts, value in zip(cuts_of(solution), solution.values, strict=True):
+        count = round(value)
+        while count and (
+            needed := tuple((i, min(copies, left[i])) for i, copies in cuts if left[i] and copies)
+        ):
+            repeats = min(count, *(left[i] // copies for i, copies in needed))
+            for i, copies in needed:
+                left[i] -= repeats * copies
+            rolls[needed] += repeats
+            count -= repeats
+    patterns = (describe(order, cuts, count) for cuts, count in rolls.items())
+    return tuple(sorted(patterns, key=lambda pattern: (pattern.count, pattern.widths), reverse=True))
+
+
+def describe(order: Order, cuts: Cuts, count: float) -> Pattern:
+    """Put a pattern in the caller's units."""
+    lengths = [(int(order.widths[item]) * order.unit, copies) for item, copies in sorted(cuts)]
+    widths = tuple(width for length, copies in lengths for width in [plain(length)] * copies)
+    return Pattern(
+        count=count, widths=widths, waste=plain(order.roll - sum(n * length for length, n in lengths))
+    )

@@ -1,0 +1,90 @@
+"""The plugin's main call."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import colgen
+from problems.cutting_stock.formulation import CuttingStock
+from problems.cutting_stock.order import Length, plain
+from problems.cutting_stock.result import Result, cuts_of, describe, exact_plan
+from strategies import CapPool, Smoothing, solve_integer
+
+
+@dataclass(frozen=True, kw_only=True)
+class CuttingStrategy(colgen.Strategy):
+    """A strategy whose name is looked up among those for cutting stock first."""
+
+    group: ClassVar[str] = "strategies.cutting_stock"
+
+
+AUTO = CuttingStrategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoothing())
+
+
+def solve(
+    widths: Iterable[Length],
+    demands: Iterable[float] | None = None,
+    *,
+    capacity: Length,
+    strategy: str | colgen.Strategy = "auto",
+    gap: float | None = None,
+    time_limit: float | None = None,
+    callback: colgen.Callback | None = None,
+) -> Result:
+    """Cut the demanded pieces from as few rolls as possible.
+
+    Parameters
+    ----------
+    widths : (n,) iterable of numbers
+        Decimals are exact: three pieces of 0.1 fit a roll of 0.3. Equal widths are one item.
+    demands : (n,) iterable of int, optional
+        The default is one of each.
+    capacity : number
+        The width of a roll.
+    strategy, gap, time_limit, callback : optional
+        As in `colgen.solve`.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    colgen.InputError
+        A ValueError that names the item at fault.
+    """
+    began = time.perf_counter()
+    problem = CuttingStock(widths, demands, capacity=capacity)
+    order = problem.order
+    found = solve_integer(
+        problem,
+        strategy=CuttingStrategy.of(strategy),
+        incumbent=problem.first_fit,
+        gap=gap,
+        time_limit=time_limit,
+        callback=callback,
+    )
+    patterns, relaxed = exact_plan(order, found.answer), found.lp.solution or problem.first_fit
+    rolls = int(sum(pattern.count for pattern in patterns))
+    # Widths alone give a bound that no rounding can touch. It is the one left if no LP was solved.
+    material = sum(w * d for w, d in zip(order.widths.tolist(), order.demands.tolist(), strict=True))
+    bound = int(max(found.bound, -(-material // order.capacity)))
+    closed = bound == rolls and found.status is not colgen.Status.OPTIMAL
+    return Result(
+        status=colgen.Status.OPTIMAL if closed else found.status,
+        message="a proven bound closes the gap" if closed else found.message,
+        objective=rolls,
+        lower_bound=bound,
+        lp_bound=max(found.lp.bound, material / order.capacity),
+        gap=(rolls - bound) / rolls,
+        patterns=patterns,
+        lp_patterns=tuple(
+            describe(order, cuts, count)
+            for cuts, count in zip(cuts_of(relaxed), relaxed.values.tolist(), strict=True)
+        ),
+        capacity=plain(order.roll),
+        nodes=found.nodes,
+        history=found.history,
+        time=time.perf_counter() - began,
+    )

@@ -1,0 +1,1 @@
+"""Integer answers: diving, the restricted master as a MIP, and branch-and-price."""

@@ -1,0 +1,54 @@
+"""The restricted master as a MIP."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from colgen import Columns, HighsMaster, Solution
+from colgen.strategy import require_number
+from strategies.integer.state import SearchState
+
+
+@dataclass(frozen=True, kw_only=True)
+class RestrictedMip:
+    """Let HiGHS look for whole values among the columns of the LP. It adds no column, so it proves nothing.
+
+    Parameters
+    ----------
+    node_limit : int
+        On HiGHS's own search. Unlike a time limit, it gives the same answer in every run.
+    """
+
+    node_limit: int = 200
+
+    def __post_init__(self) -> None:
+        require_number("node_limit", self.node_limit, least=1, whole=True)
+
+
+def solve_restricted(state: SearchState, settings: RestrictedMip, columns: Columns) -> None:
+    """Offer the best solution that HiGHS finds in at most a quarter of the time left."""
+    variables = state.root.variables
+    if state.strategy.master.extended or not len(columns):  # HiGHS wouldn't see the master's own rows
+        return
+    options = {"mip_max_nodes": settings.node_limit, "presolve": "on", "simplex_strategy": 1}
+    options |= {"mip_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-7}
+    if state.best[1] is not None:
+        step = 1 - 1e-4 if state.problem.integer_objective else 0
+        options["objective_bound"] = state.best[0] - step - state.sign * state.problem.constant
+    mip = HighsMaster(options=options)
+    mip.load(state.problem.rows())
+    everything, count = Columns.concatenate([variables.columns, columns]), len(columns)
+    mip.add(
+        everything.with_costs(state.sign * everything.costs),
+        np.append(variables.lower, np.zeros(count)),
+        np.append(variables.upper, np.full(count, np.inf)),
+    )
+    values = mip.solve_mip(
+        np.append(variables.integer, np.ones(count, dtype=bool)), state.deadline.remaining / 4
+    )
+    if values is not None:
+        solution = Solution(
+            columns=columns, values=values[len(variables) :], variables=values[: len(variables)]
+        )
+        state.offer_if_whole(solution, state.cost(solution))
+    state.report()

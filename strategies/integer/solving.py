@@ -1,0 +1,132 @@
+"""The integer search's main call."""
+
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+import colgen
+from colgen import Columns, InputError, Problem, Result, Solution, Status, Strategy
+from colgen.fingerprints import distinct
+from colgen.loop import Callback
+from colgen.verdict import Verdict
+from strategies.integer.diving import Diving, dive
+from strategies.integer.restricted_mip import RestrictedMip, solve_restricted
+from strategies.integer.result import IntegerResult
+from strategies.integer.state import Finished, SearchState
+
+Heuristic = Diving | RestrictedMip
+
+_ENDS_AT_THE_ROOT = (Status.INFEASIBLE, Status.UNBOUNDED, Status.STOPPED, Status.INTERRUPTED)
+
+
+def solve_integer(
+    problem: Problem,
+    *,
+    strategy: str | Strategy = "auto",
+    heuristics: Sequence[Heuristic] = (Diving(), RestrictedMip()),
+    incumbent: Solution | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    callback: Callback | None = None,
+) -> IntegerResult:
+    """Look for a solution in which column values, and the variables marked integer, are whole.
+
+    The LP comes first, and gives the bound. The heuristics then run in order until the gap closes.
+
+    Parameters
+    ----------
+    problem : Problem
+    strategy : str or Strategy
+        For every LP. Its gap and time limit apply to the whole search.
+    heuristics : sequence of Diving or RestrictedMip
+    incumbent : Solution, optional
+        An integer solution that you already have.
+    gap, time_limit, callback : optional
+        As in `colgen.solve`.
+
+    Returns
+    -------
+    IntegerResult
+    """
+    if not isinstance(problem, Problem) or not all(isinstance(one, Heuristic) for one in heuristics):
+        raise InputError("give a colgen.Problem, and heuristics that are Diving or RestrictedMip objects")
+    chosen = Strategy.of(strategy)
+    state = SearchState(
+        problem, chosen.replace(limits=chosen.limits.replace(gap=gap, time_limit=time_limit)), callback
+    )
+    if incumbent is not None:
+        _accept(state, incumbent)
+    # Without an incumbent, an LP that used all the time would leave nothing to return.
+    share = 0.75 if incumbent is None else 1.0
+    lp = colgen.solve(
+        problem,
+        strategy=chosen,
+        gap=min(1e-9, chosen.limits.gap),
+        time_limit=share * state.deadline.remaining,
+        callback=callback,
+    )
+    try:
+        verdict = _search(state, lp, heuristics)
+    except Finished as end:
+        verdict = end.args[0]
+    except KeyboardInterrupt:
+        verdict = (Status.INTERRUPTED, "interrupted from the keyboard")
+    except Exception as error:
+        error.partial_result = _result(state, lp, (Status.ERROR, repr(error)))  # type: ignore[attr-defined]
+        raise
+    return _result(state, lp, verdict)
+
+
+def _search(state: SearchState, lp: Result, heuristics: Sequence[Heuristic]) -> Verdict:
+    state.history += lp.history
+    state.bound = state.rounded(state.sign * lp.bound)
+    whole = lp.solution is not None and state.offer_if_whole(lp.solution, lp.objective)
+    if lp.status in _ENDS_AT_THE_ROOT:
+        return lp.status, "the LP relaxation is unbounded" if lp.status is Status.UNBOUNDED else lp.message
+    if verdict := state.verdict():
+        return verdict
+    for heuristic in heuristics if lp.solution is not None and not whole else ():
+        if isinstance(heuristic, Diving):
+            dive(state, heuristic, state.root, lp)
+        else:
+            found = state.best[1].columns if state.best[1] else Columns.empty()
+            solve_restricted(state, heuristic, distinct(Columns.concatenate([lp.columns, found])))
+    if lp.status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT) or lp.solution is None:
+        return lp.status, lp.message
+    if state.best[1] is None:
+        return Status.UNPROVEN, "no integer solution was found, and none is ruled out"
+    return Status.FEASIBLE, "the search ended with the gap still open"
+
+
+def _accept(state: SearchState, incumbent: Solution) -> None:
+    variables = state.root.variables
+    if len(incumbent.variables) != len(variables):
+        raise InputError(
+            f"the incumbent must give values for the problem's {len(variables)} ordinary variables"
+        )
+    for row in state.broken_rows(incumbent)[:1]:
+        raise InputError(f"the incumbent breaks row {row}")
+    inside = np.all((variables.lower <= incumbent.variables) & (incumbent.variables <= variables.upper))
+    if not (
+        inside and np.all(incumbent.values >= 0) and state.offer_if_whole(incumbent, state.cost(incumbent))
+    ):
+        raise InputError("the incumbent's values must be whole numbers within their bounds")
+
+
+def _result(state: SearchState, lp: Result, verdict: Verdict) -> IntegerResult:
+    objective, solution = state.best
+    return IntegerResult(
+        status=verdict[0],
+        message=verdict[1],
+        objective=state.sign * objective,
+        bound=state.sign * min(state.bound, objective),
+        gap=state.gap if solution is not None else math.inf,
+        solution=solution,
+        answer=None if solution is None or verdict[0] is Status.ERROR else state.problem.answer(solution),
+        lp=lp,
+        nodes=state.nodes,
+        history=tuple(state.history),
+        time=time.perf_counter() - state.began,
+    )
