@@ -4,10 +4,10 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from colgen.arrays import Flags, Ints
 from colgen.deadline import Deadline
 from colgen.errors import ContractError, InputError
 from colgen.policy import ColumnPolicy, Deletion
@@ -16,7 +16,7 @@ from colgen.problem import Problem
 from colgen.restricted import RestrictedMaster
 from colgen.result import Iteration, Result, Status
 from colgen.strategy import Strategy
-from colgen.verdict import MASTER_VERDICTS, TIME_IS_UP, Verdict, diagnose, gap_verdict
+from colgen.verdict import INTERRUPTED, MASTER_VERDICTS, TIME_IS_UP, Verdict, diagnose, gap_verdict
 
 Callback = Callable[[Iteration], object]
 
@@ -57,7 +57,7 @@ def solve(
     try:
         verdict = run.iterate()
     except KeyboardInterrupt:
-        verdict = (Status.INTERRUPTED, "interrupted from the keyboard")
+        verdict = INTERRUPTED
     except Exception as error:
         error.partial_result = run.result((Status.ERROR, repr(error)))  # type: ignore[attr-defined]
         raise
@@ -127,9 +127,7 @@ class _Run:
     def add(self, candidates: Candidates | None) -> int:
         assert candidates is not None
         policy, columns = self.strategy.policy, candidates.columns
-        entering: Ints | Flags = np.asarray(
-            policy.entering(columns, candidates.reduced_costs, self.master.pool)
-        )
+        entering: Any = np.asarray(policy.entering(columns, candidates.reduced_costs, self.master.pool))
         count = int(np.count_nonzero(entering)) if entering.dtype == bool else len(entering)
         if not count:
             raise ContractError(

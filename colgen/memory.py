@@ -1,9 +1,26 @@
-"""How much memory this process can still take."""
+"""Refusing work that memory can't hold."""
 
 import contextlib
+from decimal import Decimal
 from pathlib import Path
 
+from colgen.errors import InputError
+
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_TOO_SMALL_TO_CHECK = 50_000_000
+
+
+def rounded(count: int) -> str:
+    """Write an integer of any size briefly."""
+    return f"{count:,}" if count < 10**12 else f"{Decimal(count):.2e}"
+
+
+def require_memory(what: str, need: int, remedy: str) -> None:
+    """Refuse `what` if it needs more bytes than are free."""
+    if need > _TOO_SMALL_TO_CHECK and need > (free := available_bytes()):
+        raise InputError(
+            f"{what} needs about {rounded(need // 10**6)} MB, and {rounded(free // 10**6)} MB are free; {remedy}"
+        )
 
 
 def available_bytes() -> int:

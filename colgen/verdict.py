@@ -15,6 +15,8 @@ _FINEST_GAP = 1e-8
 
 TIME_IS_UP: Verdict = (Status.TIME_LIMIT, "the time limit was reached")
 
+INTERRUPTED: Verdict = (Status.INTERRUPTED, "interrupted from the keyboard")
+
 MASTER_VERDICTS: dict[str, Verdict] = {
     "time_limit": TIME_IS_UP,
     "unbounded": (Status.UNBOUNDED, "the master is unbounded, so the problem is too"),
@@ -30,6 +32,14 @@ def gap_verdict(gap: float, wanted: float) -> Verdict | None:
     if gap <= wanted:
         return Status.GAP_LIMIT, f"the proven gap is within {wanted:g}"
     return None
+
+
+def final_verdict(verdict: Verdict, gap: float, wanted: float) -> Verdict:
+    """Judge again after a plugin has worked a solution over, and so changed its gap."""
+    if verdict[0] not in (Status.OPTIMAL, Status.GAP_LIMIT):
+        return gap_verdict(gap, wanted) or verdict
+    stalled = (Status.STALLED, f"rounding keeps the proven gap at {gap:.2g}")
+    return gap_verdict(gap, max(wanted, _FINEST_GAP) + 1e-12) or stalled
 
 
 def diagnose(master: RestrictedMaster, pricer: Pricer) -> Verdict:

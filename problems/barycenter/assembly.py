@@ -1,36 +1,129 @@
 """Building the problem that a strategy describes."""
 
-from colgen import Deadline, InputError
-from problems.barycenter import capacity
+import numpy as np
+
+from colgen import Deadline, InputError, PricingOracle
+from problems.barycenter import capacity, potentials, starts
 from problems.barycenter.box_search import BoxSearch
 from problems.barycenter.dantzig_wolfe import DantzigWolfe
-from problems.barycenter.enumeration import Enumeration
-from problems.barycenter.formulation import Formulation, TupleProblem
+from problems.barycenter.descent import LocalSearch
+from problems.barycenter.enumeration import Enumeration, SweepSearch
+from problems.barycenter.fixed_point import finer_plans, transport_plans
+from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
 from problems.barycenter.instance import Instance
-from problems.barycenter.starts import STARTS
+from problems.barycenter.matrix import tuples_at
+from problems.barycenter.opening import Opening
 from problems.barycenter.strategy import Strategy
+from problems.barycenter.transport import Transport
+from problems.barycenter.union_start import union_of_supports
 from strategies import AllColumns
+
+# With fewer points, the loop is done in less time than importing POT takes.
+_POINTS_WORTH_TRANSPORT = 120
+_POINTS_WORTH_REFINING = 400
+# Rough seconds per pricing call: a sweep per tuple, and a box search per point, by dimension.
+_SWEEP_SECONDS, _BOX_SECONDS, _BOX_GROWTH = 2e-10, 3e-7, 4.0
+_SLOW_PRICING = 0.02
 
 
 def settle(instance: Instance, strategy: Strategy) -> Strategy:
-    """Replace each "auto" by a choice that suits the instance, and refuse what can't fit."""
-    oracle = "box-search" if strategy.oracle == "auto" else strategy.oracle
-    start = "sorted" if strategy.start == "auto" else strategy.start
+    """Replace each "auto" by a choice that suits the instance's shape, and refuse what can't fit."""
+    oracle, start = strategy.oracle, strategy.start
+    if oracle == "auto":
+        oracle = "enumeration" if isinstance(strategy.policy, AllColumns) else quickest_oracle(instance)
+    if start == "auto":
+        large = len(instance.masses) >= _POINTS_WORTH_TRANSPORT
+        start = "transport" if large and instance.dimension > 1 else "sorted"
     if start == "every-tuple" or (oracle == "enumeration" and isinstance(strategy.policy, AllColumns)):
         capacity.require_room_for_every_tuple(instance, strategy.master)
-    if oracle in ("enumeration", "dantzig-wolfe"):
+    if oracle != "box-search":
         capacity.require_enumerable(instance)
     return strategy.replace(oracle=oracle, start=start)
 
 
-def formulate(instance: Instance, strategy: Strategy, deadline: Deadline) -> Formulation:
-    """Build the start and the oracles of a settled strategy."""
-    plan = STARTS[strategy.start](instance, deadline)
-    if strategy.oracle == "box-search":
-        return TupleProblem(instance, plan, [BoxSearch(instance)])
-    if strategy.oracle == "dantzig-wolfe" and (pair := _pair(instance, strategy)):
-        return DantzigWolfe(instance, plan, pair, strategy.transport or "networkx", strategy.threads)
-    return TupleProblem(instance, plan, [Enumeration(instance, strategy.threads)])
+def quickest_oracle(instance: Instance) -> str:
+    """Choose between the two exact searches."""
+    if instance.dimension <= 2 or instance.combinations > capacity.MOST_ENUMERATED:
+        return "box-search"
+    return "sweep" if _seconds(instance, "sweep") < _seconds(instance, "box-search") else "box-search"
+
+
+def _seconds(instance: Instance, oracle: str) -> float:
+    if oracle == "sweep":
+        return _SWEEP_SECONDS * instance.combinations
+    return float(_BOX_SECONDS * len(instance.masses) * _BOX_GROWTH ** min(instance.dimension, 100))
+
+
+def exact_oracle(instance: Instance, name: str, threads: int | None = None) -> PricingOracle:
+    """Make an oracle that proves bounds for the LP over tuples."""
+    if name == "box-search":
+        return BoxSearch(instance)
+    return (SweepSearch if name == "sweep" else Enumeration)(instance, threads)
+
+
+def first_opening(instance: Instance, start: str) -> Opening:
+    """Make the start that needs no solver."""
+    if start not in ("sorted", "transport"):
+        return Opening(instance, starts.greedy(instance))
+    opening = Opening(instance, starts.along_the_axis(instance))
+    if instance.dimension == 1:
+        opening.offer_duals(potentials.on_a_line(instance))
+    elif len(instance.masses) >= _POINTS_WORTH_TRANSPORT:
+        opening.offer_plan(starts.by_halving(instance))
+    return opening
+
+
+def improve(opening: Opening, strategy: Strategy, deadline: Deadline, *, has_plan: bool) -> None:
+    """Do the rest of a settled strategy's start. Under a time limit, each stage leaves time for the next."""
+    instance = opening.instance
+    if strategy.start == "every-tuple":
+        opening.tuples = [tuples_at(np.arange(instance.combinations), instance.sizes)]
+    elif strategy.start == "2-approximation":
+        plan = union_of_supports(instance, deadline)
+        opening.offer_plan(sparsest(instance, plan) if len(plan.masses) > instance.most_points else plan)
+    elif strategy.start == "transport":
+        _by_transport(opening, strategy.limits.gap, deadline, has_plan)
+
+
+def _by_transport(opening: Opening, gap: float, deadline: Deadline, has_plan: bool) -> None:
+    instance = opening.instance
+    several = np.count_nonzero(instance.sizes > 1) > 2
+    if several and not has_plan and opening.gap > gap:
+        for plan in transport_plans(instance, Transport(deadline, 0.5)):
+            opening.offer_plan(plan)
+    if opening.gap > gap:
+        pairs = potentials.pairwise(instance, Transport(deadline, 0.5))
+        opening.offer_duals(pairs.proof)
+        opening.guesses.append(pairs.guess)
+        if pairs.plan is not None:
+            opening.offer_plan(pairs.plan)
+
+
+def refine(opening: Opening, strategy: Strategy, deadline: Deadline) -> None:
+    """Prove the opening's guesses, and spread a plan that is too sparse for the simplex method's good."""
+    instance = opening.instance
+    if opening.guesses and _seconds(instance, strategy.oracle) < 100 and strategy.oracle != "dantzig-wolfe":
+        oracle = exact_oracle(instance, strategy.oracle, strategy.threads)
+        opening.prove_guesses(oracle, Deadline(deadline.remaining / 2))
+    large = len(instance.masses) >= _POINTS_WORTH_REFINING
+    if strategy.start == "transport" and large and opening.gap > strategy.limits.gap:
+        for plan in finer_plans(instance, opening.plan, Transport(deadline, 0.6)):
+            opening.offer_plan(plan)
+
+
+def formulate(opening: Opening, strategy: Strategy) -> tuple[Formulation, str]:
+    """Build the problem of a settled strategy, and say in words how it prices."""
+    instance, name = opening.instance, strategy.oracle
+    if name == "dantzig-wolfe" and (pair := _pair(instance, strategy)):
+        return DantzigWolfe(opening, pair, strategy.transport or "networkx", strategy.threads), name
+    oracles = [exact_oracle(instance, name, strategy.threads)]
+    if (
+        name in ("sweep", "box-search")
+        and instance.dimension > 3
+        and _seconds(instance, name) > _SLOW_PRICING
+    ):
+        return TupleProblem(opening, [LocalSearch(instance), *oracles]), f"local search and {name}"
+    return TupleProblem(opening, oracles), name
 
 
 def _pair(instance: Instance, strategy: Strategy) -> tuple[int, int] | None:

@@ -38,8 +38,8 @@ class Search(NamedTuple):
     frame: Floats  # (5, d) centre, half widths, the chosen tuple's mean, and the range of any mean
     # What has been found:
     records: Floats  # the BEST reduced cost, and the FLOOR: the least bound of a discarded box
-    row_costs: Floats  # (N,) the least reduced cost seen through each point
-    row_tuples: Ints  # (N, n) and its tuple
+    row_costs: Floats  # (slots,) the least reduced cost seen through a point; point j has slot j % slots
+    row_tuples: Ints  # (slots, n) and its tuple
 
 
 @kernel
@@ -148,7 +148,8 @@ def _record(search: Search, reduced_cost: float) -> int:
     """Keep the chosen tuple for each of its points that has no better one. Return the steps taken."""
     chosen, steps = search.chosen, len(search.chosen)
     search.records[BEST] = min(search.records[BEST], reduced_cost)
-    for j in chosen:
+    for point in chosen:
+        j = point % len(search.row_costs)
         if reduced_cost < search.row_costs[j]:
             search.row_costs[j] = reduced_cost
             for i in range(len(chosen)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from colgen import PricingOracle, PricingRequest, PricingResult
-from problems.barycenter.descent import spread_out
+from problems.barycenter.descent import MOST_ENTRIES, spread_out
 from problems.barycenter.instance import Instance
 
 _STEPS_BETWEEN_CLOCK_CHECKS = 2_000_000
@@ -27,6 +27,7 @@ class BoxSearch(PricingOracle):
         levels, pulls = instance.terms(request)
         (count, dimension), starts = pulls.shape, instance.offsets[:-1]
         depths = min(45 * dimension, 400) + 4  # a deeper box is left unsplit, and its bound counts
+        slots = min(count, 1 + MOST_ENTRIES // len(starts))
         search = box_kernel.Search(
             levels=levels,
             pulls=pulls,
@@ -41,8 +42,8 @@ class BoxSearch(PricingOracle):
             scores=np.empty(count),
             frame=np.empty((5, dimension)),
             records=np.full(2, np.inf),
-            row_costs=np.full(count, np.inf),
-            row_tuples=np.empty((count, len(starts)), dtype=np.int32),
+            row_costs=np.full(slots, np.inf),
+            row_tuples=np.empty((slots, len(starts)), dtype=np.int32),
         )
         search.rivals[:count], search.ends[1] = np.arange(count), count
         search.boxes[0] = [end.reduceat(pulls, starts).sum(axis=0) for end in (np.minimum, np.maximum)]

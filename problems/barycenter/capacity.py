@@ -1,31 +1,13 @@
 """Refusing work that can't fit, before anything is allocated."""
 
-from decimal import Decimal
-
 from colgen import InputError, MasterProblem, PyomoMaster
-from colgen.memory import available_bytes
+from colgen.memory import require_memory, rounded
 from problems.barycenter.instance import Instance
 
 MOST_ENUMERATED = 10**11
 """One sweep over this many tuples takes several seconds, and a run needs hundreds of sweeps."""
 
 USE_AUTO = "use the strategy 'auto', which lists no tuples"
-
-_TOO_SMALL_TO_CHECK = 50_000_000
-
-
-def rounded(count: int) -> str:
-    """Write an integer of any size to three digits."""
-    return f"{count:,}" if count < 10**12 else f"{Decimal(count):.2e}"
-
-
-def require_memory(what: str, need: int, remedy: str) -> None:
-    """Refuse `what` if it needs more bytes than are free."""
-    if need > _TOO_SMALL_TO_CHECK and need > (free := available_bytes()):
-        raise InputError(
-            f"{what} needs about {rounded(need // 10**6)} MB, "
-            f"and {rounded(free // 10**6)} MB are free; {remedy}"
-        )
 
 
 def require_enumerable(instance: Instance) -> None:

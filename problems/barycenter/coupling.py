@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colgen.arrays import Floats, Ints
-
-# Cumulative masses this close together differ only by rounding.
-_ROUNDING = 1e-15
+from colgen.memory import require_memory
 
 
 class Plan(NamedTuple):
@@ -19,21 +17,25 @@ class Plan(NamedTuple):
 
     def merged(self) -> "Plan":
         """Add up the masses of equal tuples."""
-        tuples, places = np.unique(self.tuples, axis=0, return_inverse=True)
-        return Plan(tuples, np.bincount(places.ravel(), self.masses).astype(np.float64))
+        tuples = np.ascontiguousarray(self.tuples)
+        whole_rows = tuples.view(np.dtype((np.void, tuples.itemsize * tuples.shape[1]))).ravel()
+        _, firsts, places = np.unique(whole_rows, return_index=True, return_inverse=True)
+        return Plan(tuples[firsts], np.bincount(places, self.masses).astype(np.float64))
 
 
-def north_west(masses: Sequence[Floats]) -> Plan:
+def north_west(masses: Sequence[Floats], rounding: float = 1e-15) -> Plan:
     """Couple measures of total mass 1 greedily, in the order of their points (the paper's Algorithm 3).
 
     The paper subtracts masses and tests for exactly zero. The same tuples come from cutting [0, 1] at
-    every measure's cumulative masses, where rounding can't pile up or run past a last point.
+    every measure's cumulative masses, where rounding can't pile up or run past a last point. Cuts
+    closer together than `rounding` count as one.
     """
     ends = [np.cumsum(one, dtype=np.longdouble) for one in masses]
     ends = [(one / one[-1]).astype(np.float64) for one in ends]
     cuts = np.sort(np.concatenate([[0.0], *ends]))
-    wide = np.flatnonzero(np.diff(cuts) > _ROUNDING)
+    wide = np.flatnonzero(np.diff(cuts) > rounding)
     middles = (cuts[wide] + cuts[wide + 1]) / 2
+    require_memory("a barycenter's assignment", 60 * len(wide) * len(ends), "use fewer measures or points")
     tuples = np.empty((len(wide), len(ends)), dtype=np.int32)
     for i, one in enumerate(ends):
         tuples[:, i] = one.searchsorted(middles)

@@ -9,7 +9,7 @@ from colgen import Columns, DualStart, PricingOracle, PricingRequest, PricingRes
 from colgen.arrays import Floats
 from problems.barycenter.coupling import Plan
 from problems.barycenter.formulation import Formulation
-from problems.barycenter.instance import Instance
+from problems.barycenter.opening import Opening
 from problems.barycenter.sweep import Sweep
 from problems.barycenter.transportation import SOLVERS, potentials
 
@@ -20,14 +20,13 @@ class DantzigWolfe(Formulation, PricingOracle):
     The rows are the other measures' points, then the convexity row.
     """
 
-    def __init__(
-        self, instance: Instance, plan: Plan, pair: tuple[int, int], transport: str, threads: int | None
-    ) -> None:
-        super().__init__(instance, plan)
+    def __init__(self, opening: Opening, pair: tuple[int, int], transport: str, threads: int | None) -> None:
+        super().__init__(opening)
+        instance = self.instance
         self._pair, self._in_master = pair, ~np.isin(instance.owners, pair)
         self._sweep = Sweep(instance, pair, threads)
         self._transportation = SOLVERS[transport](*(instance.split(instance.masses)[i] for i in pair))
-        self._certificate = (np.zeros(len(instance.masses)), instance.constant)
+        self._certificate = opening.duals
 
     def rows(self) -> Rows:
         sides = np.append(self.instance.masses[self._in_master], 1.0)
@@ -37,7 +36,7 @@ class DantzigWolfe(Formulation, PricingOracle):
         return [self]
 
     def start(self) -> Columns:
-        return self._column(self.plan)
+        return self._column(self.opening.plan)
 
     def dual_start(self) -> DualStart:
         return DualStart(duals=np.zeros(self._in_master.sum() + 1), bound=self.constant)
@@ -49,7 +48,7 @@ class DantzigWolfe(Formulation, PricingOracle):
         )
         return Plan(np.concatenate([plan.tuples for plan in plans]), masses).merged()
 
-    def certificate(self, result: Result) -> tuple[Floats, float]:
+    def certificate(self, result: Result) -> DualStart:
         return self._certificate
 
     def price(self, request: PricingRequest) -> PricingResult:
@@ -91,9 +90,9 @@ class DantzigWolfe(Formulation, PricingOracle):
         instance, complete = self.instance, duals.copy()
         for measure, potential in zip(self._pair, potentials(best_costs, flows), strict=True):
             complete[instance.owners == measure] = potential
-        bound = float(complete @ instance.masses) + instance.constant
-        if phase == 2 and bound > self._certificate[1]:
-            self._certificate = (complete, bound)
+        bound = instance.value(complete)
+        if phase == 2 and bound > (self._certificate.bound or 0.0):
+            self._certificate = DualStart(duals=complete, bound=bound)
         return float((complete - duals) @ instance.masses)
 
     def _column(self, plan: Plan) -> Columns:

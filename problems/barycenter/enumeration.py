@@ -1,11 +1,16 @@
 """Exact pricing that looks at every tuple, as the paper does."""
 
+import dataclasses
+
 import numpy as np
 
 from colgen import Deadline, PricingOracle, PricingRequest, PricingResult
 from colgen.arrays import Floats, Ints
+from problems.barycenter.descent import members_of, spread_out
 from problems.barycenter.instance import Instance
 from problems.barycenter.sweep import Sweep
+
+_SEEDS = 32
 
 
 class Enumeration(PricingOracle):
@@ -50,6 +55,15 @@ class Enumeration(PricingOracle):
             if deadline.expired:
                 break
         return sweep.tuples(*np.divmod(np.concatenate(cells), sweep.row_length))
+
+
+class SweepSearch(Enumeration):
+    """Exact pricing in any dimension: the best few tuples by a sweep, and a good one through each point."""
+
+    def price(self, request: PricingRequest) -> PricingResult:
+        best = super().price(dataclasses.replace(request, wanted=min(request.wanted or _SEEDS, _SEEDS)))
+        seeds = members_of(self._instance, best.columns, request)
+        return PricingResult(spread_out(self._instance, request, seeds), bound=best.bound)
 
 
 def _smallest(costs: Floats, count: int) -> Ints:

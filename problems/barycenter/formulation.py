@@ -3,35 +3,33 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 
-import numpy as np
-
 import colgen
 from colgen import Columns, DualStart, PricingOracle, Problem, Result, Rows, Solution
-from colgen.arrays import Floats
-from problems.barycenter.coupling import Plan, north_west
+from problems.barycenter.coupling import Plan
 from problems.barycenter.instance import Instance
+from problems.barycenter.opening import Opening
+from problems.barycenter.starts import greedy
 
 
 class Formulation(Problem):
-    """An LP whose answer is a `Plan`, and that starts from the feasible `plan`."""
+    """An LP whose answer is a `Plan`."""
 
     min_total = max_total = 1.0
 
-    def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self.plan, self.constant = instance, plan, instance.constant
-        # Reduced costs are differences of numbers the size of the variance, and are no finer than this.
-        self.absolute_gap = 1e-13 * instance.variance
+    def __init__(self, opening: Opening) -> None:
+        self.opening, self.instance = opening, opening.instance
+        self.constant, self.absolute_gap = self.instance.constant, self.instance.resolution
 
     @abstractmethod
-    def certificate(self, result: Result) -> tuple[Floats, float]:
+    def certificate(self, result: Result) -> DualStart:
         """Give one dual per point, and the bound that they prove."""
 
 
 class TupleProblem(Formulation):
     """The paper's LP (general): one column per tuple, and one equation per point."""
 
-    def __init__(self, instance: Instance, plan: Plan, oracles: Sequence[PricingOracle]) -> None:
-        super().__init__(instance, plan)
+    def __init__(self, opening: Opening, oracles: Sequence[PricingOracle]) -> None:
+        super().__init__(opening)
         self._oracles = oracles
 
     def rows(self) -> Rows:
@@ -41,28 +39,27 @@ class TupleProblem(Formulation):
         return self._oracles
 
     def start(self) -> Columns:
-        return self.instance.columns(self.plan.tuples)
+        return self.opening.columns()
 
     def dual_start(self) -> DualStart:
-        return DualStart(
-            duals=np.zeros(len(self.instance.masses)), bound=self.constant
-        )  # no cost is negative
+        return self.opening.duals
 
     def answer(self, solution: Solution) -> Plan:
         return Plan(solution.columns.keys, solution.values)
 
-    def certificate(self, result: Result) -> tuple[Floats, float]:
-        if result.duals is None or result.bound == -np.inf:
-            return np.zeros(len(self.instance.masses)), self.constant
-        return result.duals, result.bound
+    def certificate(self, result: Result) -> DualStart:
+        return (
+            self.opening.duals if result.duals is None else DualStart(duals=result.duals, bound=result.bound)
+        )
 
 
 def sparsest(instance: Instance, plan: Plan) -> Plan:
     """Find a vertex that is as cheap as `plan`, by one LP over its tuples."""
-    greedy = north_west(instance.split(instance.masses))  # its tuples keep the LP feasible under rounding
-    both = Plan(np.concatenate([plan.tuples, greedy.tuples]), np.append(plan.masses, 0 * greedy.masses))
-    problem = TupleProblem(instance, both.merged(), [_NoPricing()])
-    return colgen.solve(problem, strategy=colgen.Strategy(), gap=0).answer or plan
+    opening = Opening(instance, greedy(instance))  # its tuples keep the LP feasible under rounding
+    opening.tuples.append(plan.tuples)
+    return (
+        colgen.solve(TupleProblem(opening, [_NoPricing()]), strategy=colgen.Strategy(), gap=0).answer or plan
+    )
 
 
 class _NoPricing(PricingOracle):

@@ -6,6 +6,7 @@ import numpy as np
 
 from colgen import Columns, PricingRequest
 from colgen.arrays import Floats, Ints
+from problems.barycenter.coupling import Plan
 
 
 class Instance:
@@ -21,7 +22,10 @@ class Instance:
 
     Attributes
     ----------
-    points : (N, d) ndarray
+    points : (N, dimension) ndarray
+        In coordinates of the space that they span, if that is smaller than d.
+    centred : (N, d) ndarray
+        The same, in the caller's coordinates.
     masses : (N,) ndarray
     weights : (n,) ndarray
     sizes : (n,) ndarray of int
@@ -29,10 +33,10 @@ class Instance:
         Measure i has the rows ``offsets[i]:offsets[i + 1]``.
     owners : (N,) ndarray of int
         The measure of each point.
-    means : (n, d) ndarray
-        What was taken off each measure.
+    shifts : (n, d) ndarray
+        From the barycenter's mean to each measure's.
     constant : float
-        What the shifts take off the objective.
+        What centring takes off the objective.
     """
 
     def __init__(self, clouds: list[Floats], masses: list[Floats], weights: Floats) -> None:
@@ -42,9 +46,13 @@ class Instance:
         self.offsets: Ints = np.concatenate([[0], self.sizes.cumsum()])
         self.owners: Ints = np.arange(len(clouds)).repeat(self.sizes)
         points = np.concatenate(clouds)
-        self.means: Floats = np.add.reduceat(points * self.masses[:, None], self.offsets[:-1])
-        self.points: Floats = points - self.means[self.owners]
-        self.constant = float(weights @ ((self.means - weights @ self.means) ** 2).sum(axis=1))
+        means = np.add.reduceat(points * self.masses[:, None], self.offsets[:-1])
+        self.centred: Floats = points - means[self.owners]
+        self._axes = _span(self.centred)
+        self.points = self.project(self.centred)
+        self.dimension = self.points.shape[1]
+        self.shifts: Floats = means - np.einsum("i,id->d", weights, means)
+        self.constant = float((weights * (self.shifts**2).sum(axis=1)).sum())
         self._pulls = self.points * weights[self.owners, None]
         self._moments = (self._pulls * self.points).sum(axis=1)
 
@@ -56,23 +64,71 @@ class Instance:
     @property
     def variance(self) -> float:
         """The weighted mean of the measures' variances: the natural size of a cost."""
-        return float(self._moments @ self.masses)
+        return float((self._moments * self.masses).sum())
+
+    @property
+    def resolution(self) -> float:
+        """Reduced costs are differences of numbers the size of the variance, and are no finer than this."""
+        return 1e-13 * self.variance
+
+    @property
+    def most_points(self) -> int:
+        """The most tuples that a vertex has."""
+        return len(self.masses) - len(self.sizes) + 1
+
+    def project(self, vectors: Floats) -> Floats:
+        """Put (k, d) vectors in the coordinates of `points`."""
+        return vectors if self._axes is None else np.einsum("kd,rd->kr", vectors, self._axes)
+
+    def value(self, duals: Floats) -> float:
+        """Compute the dual objective, in the caller's terms."""
+        return float((duals * self.masses).sum()) + self.constant
+
+    def cost(self, plan: Plan) -> float:
+        """Compute what a plan costs, without the constant."""
+        return float((self.locate(plan.tuples)[1] * plan.masses).sum())
+
+    def marginals(self, plan: Plan) -> Floats:
+        """Compute what each point receives from a plan."""
+        by_measure = zip(plan.tuples.T, self.sizes, strict=True)
+        return np.concatenate([np.bincount(points, plan.masses, size) for points, size in by_measure]).astype(
+            np.float64
+        )
 
     def split(self, by_point: Floats) -> list[Floats]:
         """Cut an array with one entry per point into one array per measure."""
         return np.split(by_point, self.offsets[1:-1])
 
-    def costs(self, tuples: Ints) -> Floats:
-        """Compute Σ λ_i |x − p_i|² for (k, n) tuples, where x is the tuple's weighted mean."""
-        return spread(self.points, tuples + self.offsets[:-1], self.weights)[1]
+    def locate(self, tuples: Ints) -> tuple[Floats, Floats]:
+        """Compute the weighted mean x of (k, n) tuples, and their costs Σ λ_i |x − p_i|²."""
+        return spread(self.points, tuples + self.offsets[:-1], self.weights)
 
     def columns(self, tuples: Ints) -> Columns:
         """Build the LP's columns for (k, n) tuples, which are also their keys."""
-        return Columns.from_sets(self.costs(tuples), tuples + self.offsets[:-1], tuples)
+        return Columns.from_sets(self.locate(tuples)[1], tuples + self.offsets[:-1], tuples)
 
     def terms(self, request: PricingRequest) -> tuple[Floats, Floats]:
         """Give `levels` (N,) and `pulls` (N, d): a tuple's reduced cost is Σ levels − |Σ pulls|²."""
         return request.cost_weight * self._moments - request.duals, request.cost_weight * self._pulls
+
+
+def _span(points: Floats) -> Floats | None:
+    """Find orthonormal axes for points that span less than their space, by pivoted Gram-Schmidt.
+
+    Sums here and elsewhere avoid BLAS, whose rounding can depend on its number of threads.
+    """
+    rest, axes = points / (np.abs(points).max() or 1.0), np.zeros((0, points.shape[1]))
+    while len(axes) < min(points.shape[1], 2 + 50_000_000 // points.size):  # past that, it wouldn't pay
+        lengths = np.einsum("jd,jd->j", rest, rest)
+        if lengths.max() < 1e-26:
+            return axes if len(axes) else np.eye(1, points.shape[1])
+        axis = rest[lengths.argmax()]
+        axis = axis - np.einsum(
+            "r,rd->d", np.einsum("rd,d->r", axes, axis), axes
+        )  # once more, against rounding
+        axes = np.vstack([axes, axis / np.sqrt((axis**2).sum())])
+        rest -= np.einsum("jd,d->j", rest, axes[-1])[:, None] * axes[-1]
+    return None
 
 
 def spread(points: Floats, rows: Ints, weights: Floats) -> tuple[Floats, Floats]:
@@ -85,7 +141,10 @@ def spread(points: Floats, rows: Ints, weights: Floats) -> tuple[Floats, Floats]
         # Measuring from a member keeps equal points at a cost of exactly zero.
         anchors = members[:, weights.argmax()].copy()
         members -= anchors[:, None]
-        centres = weights @ members
+        centres = np.einsum("i,kid->kd", weights, members)
         members -= centres[:, None]
-        means[block], costs[block] = anchors + centres, np.einsum("kid,kid->ki", members, members) @ weights
+        means[block], costs[block] = (
+            anchors + centres,
+            (np.einsum("kid,kid->ki", members, members) * weights).sum(axis=1),
+        )
     return means, costs

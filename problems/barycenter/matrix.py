@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from colgen import InputError
 from colgen.arrays import Floats, Ints
+from colgen.memory import require_memory
 from colgen.strategy import require_number
-from problems.barycenter.capacity import require_memory
 
 
 class ImplicitMatrix:

@@ -4,7 +4,7 @@ import numpy as np
 
 from colgen.arrays import Floats, Ints
 from problems.barycenter.coupling import Plan, north_west
-from problems.barycenter.instance import Instance
+from problems.barycenter.instance import Instance, spread
 from problems.barycenter.measures import Measures
 
 # An LP value below this, and far below every mass that its tuple serves, is a rounded zero.
@@ -48,20 +48,46 @@ class Reduction:
                 plan = _unmerge(plan, i, groups, self.measures.masses[i])
         for i, masses in enumerate(self.measures.masses):
             plan = _serve_all(plan, i, masses)
-        order = np.lexsort(plan.tuples.T[::-1])
+        order = plan.tuples[:, 0].argsort(kind="stable")
         return Plan(plan.tuples[order], plan.masses[order] / plan.masses.sum())
 
     def restore_potentials(self, duals: Floats, bound: float) -> list[Floats]:
         """Turn the duals that prove `bound` into feasible potentials whose value is `bound`."""
         instance, weights = self.instance, self.measures.weights
-        # Shifting a measure changes each cost by a term that is linear in that measure's point.
-        shifts = (instance.means - weights @ instance.means)[instance.owners]
-        potentials = duals + weights[instance.owners] * ((2 * instance.points + shifts) * shifts).sum(axis=1)
+        potentials = duals + self._shift_terms()
         # The least reduced cost is what separates the duals' value from their bound.
-        potentials += weights[instance.owners] * (bound - potentials @ instance.masses)
+        potentials += weights[instance.owners] * (bound - (potentials * instance.masses).sum())
         restored = [one[groups] for one, groups in zip(instance.split(potentials), self._groups, strict=True)]
         self._price_dropped_rows(restored)
         return restored
+
+    def reduce_tuples(self, assignment: Ints) -> Ints:
+        """Turn tuples of the caller's rows into the instance's points, with -1 for a dropped row."""
+        return np.column_stack(
+            [groups[rows] for groups, rows in zip(self._groups, assignment.T, strict=True)]
+        )
+
+    def reduce_potentials(self, potentials: list[Floats]) -> Floats:
+        """Turn the caller's potentials into duals. A merged point takes the largest of its rows'."""
+        duals = np.full(len(self.instance.masses), -np.inf)
+        for first, groups, given in zip(self.instance.offsets, self._groups, potentials, strict=False):
+            np.maximum.at(duals, first + groups[groups >= 0], given[groups >= 0])
+        return duals - self._shift_terms()
+
+    def locate(self, assignment: Ints) -> tuple[Floats, Floats]:
+        """Compute the weighted means and the costs of tuples of the caller's rows."""
+        clouds = self.measures.points
+        offsets = np.cumsum([0, *map(len, clouds[:-1])])
+        means, costs = spread(
+            np.concatenate(clouds) - self.origin, assignment + offsets, self.measures.weights
+        )
+        return means + self.origin, costs
+
+    def _shift_terms(self) -> Floats:
+        """Centring a measure changes each cost by a term that is linear in that measure's point."""
+        instance = self.instance
+        shifts = instance.shifts[instance.owners]
+        return instance.weights[instance.owners] * ((2 * instance.centred + shifts) * shifts).sum(axis=1)
 
     def _price_dropped_rows(self, potentials: list[Floats]) -> None:
         """Give each row z of zero mass a potential so low that a kept row p beats it wherever a mean x lies.

@@ -6,15 +6,18 @@ import numpy as np
 
 import colgen
 from colgen.bounds import relative_gap
-from colgen.loop import Callback
-from problems.barycenter.assembly import formulate, settle
+from colgen.verdict import INTERRUPTED, TIME_IS_UP, Verdict, final_verdict, gap_verdict
+from problems.barycenter.assembly import first_opening, formulate, improve, refine, settle
 from problems.barycenter.coupling import Plan
 from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
-from problems.barycenter.instance import spread
+from problems.barycenter.hints import Barycenter, take_hint
+from problems.barycenter.instance import Instance
 from problems.barycenter.measures import Arrays, Masses, Weights, check_measures
 from problems.barycenter.reduction import Reduction
 from problems.barycenter.result import Result
 from problems.barycenter.strategy import Strategy
+
+_SHORTCUTS = {"sorted": "sorting", "transport": "two-marginal transport"}
 
 
 def solve(
@@ -25,8 +28,9 @@ def solve(
     gap: float | None = None,
     time_limit: float | None = None,
     *,
+    start: Barycenter | None = None,
     iteration_limit: int | None = None,
-    callback: Callback | None = None,
+    callback: colgen.Callback | None = None,
 ) -> Result:
     """Find an exact Wasserstein barycenter of discrete measures, with a proven bound.
 
@@ -43,6 +47,8 @@ def solve(
         The relative gap to stop at: 1e-8, unless the strategy has its own.
     time_limit : float, optional
         Seconds.
+    start : Result, (k, d) array_like, or a tuple (points, masses), optional
+        A barycenter to begin from: an earlier result, or an approximation from any tool.
     iteration_limit : int, optional
     callback : callable, optional
         Called with each `colgen.Iteration`. Returning True stops the run.
@@ -63,48 +69,72 @@ def solve(
     measures = check_measures(points, masses, weights)
     reduction = Reduction(measures)
     chosen = settle(reduction.instance, chosen.replace(limits=limits))
-    problem = formulate(reduction.instance, chosen, deadline)
-    run = colgen.solve(problem, strategy=chosen, time_limit=deadline.remaining, callback=callback)
+    opening = first_opening(reduction.instance, chosen.start)
+    method = _SHORTCUTS.get(chosen.start, "the start") + " alone"
+    history: tuple[colgen.Iteration, ...] = ()
+    try:
+        improve(
+            opening,
+            chosen,
+            deadline,
+            has_plan=start is not None and take_hint(opening, reduction, start, deadline),
+        )
+        if opening.gap > limits.gap:
+            refine(opening, chosen, deadline)
+        verdict = None if chosen.master.extended else gap_verdict(opening.gap, limits.gap)
+        if verdict is None:
+            problem, pricing = formulate(opening, chosen)
+            method = f"{pricing} from the {chosen.start} start"
+            verdict, history = _run(problem, chosen, deadline, callback)
+    except KeyboardInterrupt:
+        verdict = INTERRUPTED
 
-    plan = reduction.restore_plan(_vertex(problem, run, chosen))
-    duals, bound = problem.certificate(run)
-    offsets = np.cumsum([0, *map(len, measures.points[:-1])])
-    everything = np.concatenate(measures.points) - reduction.origin
-    means, costs = spread(everything, plan.tuples + offsets, measures.weights)
-    objective = float(costs @ plan.masses)
-    bound = min(bound, objective)
+    plan = reduction.restore_plan(opening.plan)
+    means, costs = reduction.locate(plan.tuples)
+    objective = float((costs * plan.masses).sum())
+    bound = min(opening.bound, objective)
+    proven_gap = relative_gap(objective, bound, reduction.instance.resolution)
+    status, message = final_verdict(verdict, proven_gap, limits.gap)
     return Result(
-        points=means + reduction.origin,
+        points=means,
         masses=plan.masses,
         assignment=plan.tuples,
         objective=objective,
         lower_bound=bound,
-        gap=relative_gap(objective, bound, problem.absolute_gap),
-        status=run.status,
-        message=run.message,
-        potentials=reduction.restore_potentials(duals, bound),
+        gap=proven_gap,
+        status=status,
+        message=message,
+        potentials=reduction.restore_potentials(opening.duals.duals, bound),
         weights=measures.weights,
         strategy=strategy if isinstance(strategy, str) else "custom",
-        method=f"{chosen.oracle} from the {chosen.start} start",
-        history=run.history,
+        method=method,
+        history=history,
         time=time.perf_counter() - began,
     )
 
 
-def _vertex(problem: Formulation, run: colgen.Result, strategy: Strategy) -> Plan:
-    """Take the run's best plan, or the start if it has none, and make it sparse."""
-    instance, plan = problem.instance, run.answer or problem.plan
-    plan = Plan(plan.tuples[plan.masses > 0], plan.masses[plan.masses > 0])
-    if strategy.master.extended and run.answer:
-        tuples = instance.columns(plan.tuples)
-        cost, served = tuples.costs @ plan.masses, tuples.activity(plan.masses, len(instance.masses))
-        if not np.allclose(
-            [cost + instance.constant, *served], [run.objective, *instance.masses], 1e-8, 1e-12
-        ):
-            raise colgen.InputError(
-                "the master's own variables took over mass or cost, so the solution is no barycenter of the "
-                "input; state such a model as a colgen.Problem of its own"
-            )
-    if run.answer:
-        return plan if isinstance(problem, TupleProblem) else sparsest(instance, plan)
-    return sparsest(instance, plan) if strategy.start == "2-approximation" else plan
+def _run(
+    problem: Formulation, strategy: Strategy, deadline: colgen.Deadline, callback: colgen.Callback | None
+) -> tuple[Verdict, tuple[colgen.Iteration, ...]]:
+    """Run the loop, and leave its plan and bound in the problem's opening."""
+    if deadline.expired:
+        return TIME_IS_UP, ()
+    instance, opening = problem.instance, problem.opening
+    run = colgen.solve(problem, strategy=strategy, time_limit=deadline.remaining, callback=callback)
+    if run.answer is not None:
+        if strategy.master.extended:
+            _require_barycenter(instance, run.answer, run.objective)
+        opening.offer_vertex(
+            run.answer if isinstance(problem, TupleProblem) else sparsest(instance, run.answer)
+        )
+    opening.offer_duals(problem.certificate(run))
+    return (run.status, run.message), run.history
+
+
+def _require_barycenter(instance: Instance, plan: Plan, objective: float) -> None:
+    found = [instance.cost(plan) + instance.constant, *instance.marginals(plan)]
+    if not np.allclose(found, [objective, *instance.masses], rtol=1e-8, atol=1e-12):
+        raise colgen.InputError(
+            "the master's own variables took over mass or cost, so the solution is no barycenter of the "
+            "input; state such a model as a colgen.Problem of its own"
+        )

@@ -13,7 +13,7 @@ from problems.barycenter.starts import STARTS
 from problems.barycenter.transportation import SOLVERS
 from strategies import AllColumns
 
-ORACLES = ("box-search", "enumeration", "dantzig-wolfe")
+ORACLES = ("box-search", "sweep", "enumeration", "dantzig-wolfe")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +22,8 @@ class Strategy(colgen.Strategy):
 
     Attributes
     ----------
-    oracle : {"auto", "box-search", "enumeration", "dantzig-wolfe"}
-    start : {"auto", "greedy", "sorted", "2-approximation", "every-tuple"}
+    oracle : {"auto", "box-search", "sweep", "enumeration", "dantzig-wolfe"}
+    start : {"auto", "greedy", "sorted", "transport", "2-approximation", "every-tuple"}
     pair : {"largest", "first"} or (int, int), optional
         For Dantzig-Wolfe: the two measures that move into pricing. The default is the largest two.
     transport : {"networkx", "pyomo"}, optional

@@ -9,7 +9,8 @@ import numpy as np
 
 from colgen import Deadline
 from colgen.arrays import Floats, Ints
-from problems.barycenter.capacity import USE_AUTO, require_enumerable, require_memory
+from colgen.memory import require_memory
+from problems.barycenter.capacity import USE_AUTO, require_enumerable
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuple_sums, tuples_at
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import colgen
+from colgen.verdict import final_verdict
 from problems.cutting_stock.formulation import CuttingStock
 from problems.cutting_stock.order import Length, plain
 from problems.cutting_stock.result import Result, cuts_of, describe, exact_plan
@@ -56,10 +57,10 @@ def solve(
     """
     began = time.perf_counter()
     problem = CuttingStock(widths, demands, capacity=capacity)
-    order = problem.order
+    order, chosen = problem.order, CuttingStrategy.of(strategy)
     found = solve_integer(
         problem,
-        strategy=CuttingStrategy.of(strategy),
+        strategy=chosen,
         incumbent=problem.first_fit,
         gap=gap,
         time_limit=time_limit,
@@ -70,10 +71,11 @@ def solve(
     # Widths alone give a bound that no rounding can touch. It is the one left if no LP was solved.
     material = sum(w * d for w, d in zip(order.widths.tolist(), order.demands.tolist(), strict=True))
     bound = int(max(found.bound, -(-material // order.capacity)))
-    closed = bound == rolls and found.status is not colgen.Status.OPTIMAL
+    wanted = chosen.limits.replace(gap=gap).gap
+    status, message = final_verdict((found.status, found.message), (rolls - bound) / rolls, wanted)
     return Result(
-        status=colgen.Status.OPTIMAL if closed else found.status,
-        message="a proven bound closes the gap" if closed else found.message,
+        status=status,
+        message=message,
         objective=rolls,
         lower_bound=bound,
         lp_bound=max(found.lp.bound, material / order.capacity),

@@ -10,7 +10,7 @@ import colgen
 from colgen import Columns, InputError, Problem, Result, Solution, Status, Strategy
 from colgen.fingerprints import distinct
 from colgen.loop import Callback
-from colgen.verdict import Verdict
+from colgen.verdict import INTERRUPTED, Verdict
 from strategies.integer.diving import Diving, dive
 from strategies.integer.restricted_mip import RestrictedMip, solve_restricted
 from strategies.integer.result import IntegerResult
@@ -72,7 +72,7 @@ def solve_integer(
     except Finished as end:
         verdict = end.args[0]
     except KeyboardInterrupt:
-        verdict = (Status.INTERRUPTED, "interrupted from the keyboard")
+        verdict = INTERRUPTED
     except Exception as error:
         error.partial_result = _result(state, lp, (Status.ERROR, repr(error)))  # type: ignore[attr-defined]
         raise

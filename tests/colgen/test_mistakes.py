@@ -31,7 +31,7 @@ def best_of(figures, columns, claim):
 @pytest.mark.parametrize(
     ("price", "message"),
     [
-        (lambda r, c: best_of(c.costs + c.dot(r.duals), c, "reduced_costs"), "wrong dual sign"),
+        (lambda r, c: PricingResult(c, reduced_costs=c.costs + c.dot(r.duals)), "wrong dual sign"),
         (lambda r, c: best_of(c.costs + c.dot(r.duals), c, "bound"), "wrong dual sign"),
         (lambda r, c: best_of(r.reduced_costs(c) - 0.5, c, "reduced_costs"), "claims a reduced cost of"),
         (

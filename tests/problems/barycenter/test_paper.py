@@ -8,13 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import colgen
+from colgen import memory
 from colgen.registry import registered
 from problems import barycenter
-from problems.barycenter import ImplicitMatrix, Strategy, capacity
+from problems.barycenter import ImplicitMatrix, Strategy
 from problems.barycenter.coupling import north_west
 from problems.barycenter.instance import Instance
 from problems.barycenter.starts import STARTS
 from problems.barycenter.transportation import SOLVERS, potentials
+from problems.barycenter.union_start import union_of_supports
 from strategies import AllColumns, BestColumns, DeleteIdle, FirstColumns, Smoothing
 from tests.problems.barycenter.reference import assert_certified, full_lp, incidence, random_input
 
@@ -81,10 +83,10 @@ def test_the_2_approximation_is_within_a_factor_of_2(seed):
     points, _, weights = random_input(seed)
     masses = [np.full(len(cloud), 1 / len(cloud)) for cloud in points]
     instance = Instance(points, masses, weights)
-    plan = STARTS["2-approximation"](instance, colgen.Deadline())
+    plan = union_of_supports(instance, colgen.Deadline())
     assert incidence(instance.sizes, plan.tuples) @ plan.masses == pytest.approx(instance.masses)
     optimum = full_lp(instance.split(instance.points), masses, weights)
-    assert instance.costs(plan.tuples) @ plan.masses <= 2 * optimum + 1e-9
+    assert instance.cost(plan) <= 2 * optimum + 1e-9
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -126,7 +128,7 @@ def test_dantzig_wolfe_priced_by_pyomo(name, master):
     assert_solves(Strategy.of(name).replace(master=master, transport="pyomo"), range(10))
 
 
-@pytest.mark.parametrize("oracle", ["box-search", "enumeration", "dantzig-wolfe"])
+@pytest.mark.parametrize("oracle", ["box-search", "sweep", "enumeration", "dantzig-wolfe"])
 @pytest.mark.parametrize("start", STARTS)
 def test_parts_combine_or_say_why_not(oracle, start):
     policies = [BestColumns(2), FirstColumns(2), AllColumns()]
@@ -182,6 +184,6 @@ def test_too_many_tuples_are_refused(name):
 
 @pytest.mark.parametrize("name", ["full-lp", "all-col"])
 def test_an_lp_past_the_free_memory_is_refused(name, monkeypatch):
-    monkeypatch.setattr(capacity, "available_bytes", lambda: 10**8)
+    monkeypatch.setattr(memory, "available_bytes", lambda: 10**8)
     with pytest.raises(colgen.InputError, match="100 MB are free; use the strategy 'n-col'"):
         barycenter.solve(np.random.default_rng(0).random((6, 10, 2)), strategy=name)

@@ -1,0 +1,54 @@
+"""Starting from a barycenter that the caller already has."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from colgen import Deadline, InputError
+from colgen.arrays import Floats
+from problems.barycenter.coupling import Plan
+from problems.barycenter.fixed_point import fixed_point
+from problems.barycenter.measures import Measures, check_cloud, check_masses
+from problems.barycenter.opening import Opening
+from problems.barycenter.reduction import Reduction
+from problems.barycenter.result import Result
+from problems.barycenter.transport import Transport
+
+Barycenter = Result | ArrayLike | tuple[ArrayLike, ArrayLike]
+"""A result, (k, d) points of equal mass, or a tuple of points and masses."""
+
+
+def support_of(given: Any, measures: Measures, name: str) -> tuple[Floats, Floats]:
+    """Check a `Barycenter`, and return its points of positive mass, with those masses."""
+    if isinstance(given, Result):
+        given = (given.points, given.masses)
+    points, masses = given if isinstance(given, tuple) and len(given) == 2 else (given, None)
+    sites, dimension = check_cloud(points, name), measures.points[0].shape[1]
+    if sites.shape[1] != dimension:
+        raise InputError(
+            f"{name} has {sites.shape[1]} coordinates per row, but the measures have {dimension}"
+        )
+    shares = check_masses(masses, len(sites), name)
+    return sites[shares > 0], shares[shares > 0]
+
+
+def take_hint(opening: Opening, reduction: Reduction, given: Barycenter, deadline: Deadline) -> bool:
+    """Put what is useful of a barycenter into the opening. Return whether it gave the best plan so far."""
+    measures, before = reduction.measures, opening.tuples[0]
+    sites, masses = support_of(given, measures, "the start")
+    if isinstance(given, Result) and list(map(len, given.potentials)) == list(map(len, measures.points)):
+        tuples = reduction.reduce_tuples(given.assignment)
+        kept = (tuples >= 0).all(axis=1)
+        plan = Plan(tuples[kept], given.masses[kept]).merged()
+        opening.offer_plan(plan)
+        if opening.tuples[0] is before and kept.any():  # the masses have changed, but the tuples may serve
+            opening.tuples.append(plan.tuples)
+        if np.isfinite(duals := reduction.reduce_potentials(given.potentials)).all():
+            opening.guesses.append(duals)
+    else:
+        sites = sites - reduction.origin
+        sites = opening.instance.project(sites - np.einsum("k,kd->d", masses, sites))
+        for plan in fixed_point(opening.instance, sites, masses, Transport(deadline, 0.5), rounds=1):
+            opening.offer_plan(plan)
+    return opening.tuples[0] is not before

@@ -1,0 +1,77 @@
+"""What is known of an instance, before the loop and after it: a sparse plan, more tuples, and duals with their bound."""
+
+import numpy as np
+
+from colgen import Columns, Deadline, DualStart, PricingOracle, PricingRequest
+from colgen.arrays import Floats, Ints
+from colgen.bounds import relative_gap
+from problems.barycenter.coupling import Plan
+from problems.barycenter.instance import Instance
+
+
+class Opening:
+    """Collects plans and duals, and keeps the best of each. It is usable at every moment.
+
+    Attributes
+    ----------
+    plan : Plan
+        The cheapest so far with no more tuples than a vertex.
+    tuples : list of (k, n) ndarray
+        The first master's columns, which include a feasible set.
+    duals : DualStart
+    guesses : list of (N,) ndarray
+        Duals that may be better, but whose bound isn't known yet.
+    """
+
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self.instance, self.plan, self._cost = instance, plan, instance.cost(plan)
+        self.tuples: list[Ints] = [plan.tuples]
+        self.duals = DualStart(
+            duals=np.zeros(len(instance.masses)), bound=instance.constant
+        )  # costs are >= 0
+        self.guesses: list[Floats] = []
+        self._least_cost = self._cost
+
+    @property
+    def bound(self) -> float:
+        """The proven bound."""
+        return self.duals.bound or 0.0
+
+    @property
+    def gap(self) -> float:
+        """The gap between the plan and the bound."""
+        return relative_gap(self._cost + self.instance.constant, self.bound, self.instance.resolution)
+
+    def offer_plan(self, plan: Plan) -> None:
+        """Take a plan, if it meets the masses and is the cheapest yet."""
+        instance = self.instance
+        if np.abs(instance.marginals(plan) - instance.masses).max() > 1e-12:
+            return
+        cost = instance.cost(plan)
+        if cost < self._cost and len(plan.masses) <= instance.most_points:
+            self.plan, self._cost = plan, cost
+        if cost < self._least_cost:
+            self.tuples[0], self._least_cost = plan.tuples, cost
+
+    def offer_vertex(self, plan: Plan) -> None:
+        """Take a vertex of the LP, which meets the masses to the solver's tolerance, unless it costs more."""
+        if (cost := self.instance.cost(plan)) <= self._cost * (1 + 1e-12):
+            self.plan, self._cost = plan, cost
+
+    def offer_duals(self, start: DualStart) -> None:
+        """Take duals, if their bound is the best yet."""
+        if start.bound is not None and start.bound > self.bound:
+            self.duals = start
+
+    def prove_guesses(self, oracle: PricingOracle, deadline: Deadline) -> None:
+        """Price at each guess. On a large instance, the loop might not get that far in time."""
+        while self.guesses and not deadline.expired:
+            duals = self.guesses.pop()
+            tolerance = max(1e-10 * self._cost, self.instance.resolution)
+            bound = oracle.price(PricingRequest(duals=duals, tolerance=tolerance, deadline=deadline)).bound
+            if bound is not None:
+                self.offer_duals(DualStart(duals=duals, bound=self.instance.value(duals) + float(bound)))
+
+    def columns(self) -> Columns:
+        """Build the first master's columns."""
+        return Columns.concatenate(map(self.instance.columns, self.tuples))
