@@ -13,6 +13,7 @@ from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuples_at
 from problems.barycenter.opening import Opening
+from problems.barycenter.recoupling import recoupled_plans
 from problems.barycenter.strategy import Strategy
 from problems.barycenter.transport import Transport
 from problems.barycenter.union_start import union_of_supports
@@ -100,7 +101,7 @@ def _by_transport(opening: Opening, gap: float, deadline: Deadline, has_plan: bo
 
 
 def refine(opening: Opening, strategy: Strategy, deadline: Deadline) -> None:
-    """Prove the opening's guesses, and spread a plan that is too sparse for the simplex method's good."""
+    """Prove the opening's guesses, and polish a large instance's plan, which saves many pivots."""
     instance = opening.instance
     if opening.guesses and _seconds(instance, strategy.oracle) < 100 and strategy.oracle != "dantzig-wolfe":
         oracle = exact_oracle(instance, strategy.oracle, strategy.threads)
@@ -108,6 +109,8 @@ def refine(opening: Opening, strategy: Strategy, deadline: Deadline) -> None:
     large = len(instance.masses) >= _POINTS_WORTH_REFINING
     if strategy.start == "transport" and large and opening.gap > strategy.limits.gap:
         for plan in finer_plans(instance, opening.plan, Transport(deadline, 0.6)):
+            opening.offer_plan(plan)
+        for plan in recoupled_plans(instance, opening.cheapest, Transport(deadline, 0.3)):
             opening.offer_plan(plan)
 
 

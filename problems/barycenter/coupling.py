@@ -17,10 +17,14 @@ class Plan(NamedTuple):
 
     def merged(self) -> "Plan":
         """Add up the masses of equal tuples."""
+        return self.grouped()[0]
+
+    def grouped(self) -> tuple["Plan", Ints]:
+        """Merge equal tuples, and say where each tuple went."""
         tuples = np.ascontiguousarray(self.tuples)
         whole_rows = tuples.view(np.dtype((np.void, tuples.itemsize * tuples.shape[1]))).ravel()
         _, firsts, places = np.unique(whole_rows, return_index=True, return_inverse=True)
-        return Plan(tuples[firsts], np.bincount(places, self.masses).astype(np.float64))
+        return Plan(tuples[firsts], np.bincount(places, self.masses).astype(np.float64)), places
 
 
 def north_west(masses: Sequence[Floats], rounding: float = 1e-15) -> Plan:

@@ -9,6 +9,7 @@ from problems.barycenter.coupling import Plan, north_west
 from problems.barycenter.instance import Instance
 from problems.barycenter.transport import Coupling, Transport
 
+_MOST_ROUNDS = 8
 _WORTH_ANOTHER_ROUND = 3e-4
 
 
@@ -56,7 +57,7 @@ def fixed_point(
         each = np.arange(len(sites))
         couplings[anchor] = Coupling(each, each, masses, masses, masses)
     images, sites, last = [sites] * len(clouds), sites.copy(), np.inf
-    for _ in range(rounds):
+    for _ in range(_MOST_ROUNDS):
         for i, weight in enumerate(instance.weights):
             if i == anchor:
                 continue
@@ -77,6 +78,16 @@ def fixed_point(
         if cost >= last * (1 - _WORTH_ANOTHER_ROUND):
             return
         last = cost
+
+
+def plan_through(instance: Instance, sites: Floats, masses: Floats, transport: Transport) -> Plan | None:
+    """Match given sites to each measure. The plan costs no more than the sites do as a barycenter."""
+    clouds, couplings = instance.split(instance.points), {}
+    for i, shares in enumerate(instance.split(instance.masses)):
+        if (coupling := transport.couple(sites, masses, clouds[i], shares)) is None:
+            return None
+        couplings[i] = coupling
+    return _glue(couplings, clouds)
 
 
 def _glue(couplings: dict[int, Coupling], clouds: list[Floats]) -> Plan:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from colgen import Deadline, InputError
 from colgen.arrays import Floats
 from problems.barycenter.coupling import Plan
-from problems.barycenter.fixed_point import fixed_point
+from problems.barycenter.fixed_point import plan_through
 from problems.barycenter.measures import Measures, check_cloud, check_masses
 from problems.barycenter.opening import Opening
 from problems.barycenter.reduction import Reduction
@@ -49,6 +49,6 @@ def take_hint(opening: Opening, reduction: Reduction, given: Barycenter, deadlin
     else:
         sites = sites - reduction.origin
         sites = opening.instance.project(sites - np.einsum("k,kd->d", masses, sites))
-        for plan in fixed_point(opening.instance, sites, masses, Transport(deadline, 0.5), rounds=1):
-            opening.offer_plan(plan)
+        if through := plan_through(opening.instance, sites, masses, Transport(deadline, 0.5)):
+            opening.offer_plan(through)
     return opening.tuples[0] is not before

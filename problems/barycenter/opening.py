@@ -1,4 +1,4 @@
-"""What is known of an instance, before the loop and after it: a sparse plan, more tuples, and duals with their bound."""
+"""The best that is known of an instance: a sparse plan, more tuples, and duals with their bound."""
 
 import numpy as np
 
@@ -16,6 +16,8 @@ class Opening:
     ----------
     plan : Plan
         The cheapest so far with no more tuples than a vertex.
+    cheapest : Plan
+        The cheapest so far of any size.
     tuples : list of (k, n) ndarray
         The first master's columns, which include a feasible set.
     duals : DualStart
@@ -30,7 +32,7 @@ class Opening:
             duals=np.zeros(len(instance.masses)), bound=instance.constant
         )  # costs are >= 0
         self.guesses: list[Floats] = []
-        self._least_cost = self._cost
+        self.cheapest, self._least_cost = plan, self._cost
 
     @property
     def bound(self) -> float:
@@ -51,7 +53,7 @@ class Opening:
         if cost < self._cost and len(plan.masses) <= instance.most_points:
             self.plan, self._cost = plan, cost
         if cost < self._least_cost:
-            self.tuples[0], self._least_cost = plan.tuples, cost
+            self.cheapest, self.tuples[0], self._least_cost = plan, plan.tuples, cost
 
     def offer_vertex(self, plan: Plan) -> None:
         """Take a vertex of the LP, which meets the masses to the solver's tolerance, unless it costs more."""

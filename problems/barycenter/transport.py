@@ -12,11 +12,14 @@ from colgen.arrays import Floats, Ints
 MOST_CELLS = 30_000_000
 """Pairs of points in one transport problem. POT needs about 45 bytes for each."""
 
+_OPTIMAL = 1
+
+Arcs = tuple[Ints, Ints]
 Value = TypeVar("Value")
 
 
 class Coupling(NamedTuple):
-    """An optimal vertex, by rising source, and potentials with u[i] + v[j] <= |x_i − y_j|²."""
+    """An optimal vertex. If all arcs were allowed, its potentials have u[i] + v[j] <= |x_i − y_j|²."""
 
     sources: Ints
     targets: Ints
@@ -31,32 +34,44 @@ class Transport:
     def __init__(self, deadline: Deadline, share: float = 1.0) -> None:
         self._deadline, self._last_start = deadline, Deadline(share * deadline.remaining)
 
-    def couple(self, x: Floats, a: Floats, y: Floats, b: Floats) -> Coupling | None:
-        """Move the masses `a` at the points `x` to `b` at `y`. Give None if time or memory doesn't allow."""
-        if self._last_start.expired or len(a) * len(b) > MOST_CELLS:
+    def couple(self, x: Floats, a: Floats, y: Floats, b: Floats, arcs: Arcs | None = None) -> Coupling | None:
+        """Move the masses `a` at the points `x` to `b` at `y`, along any arc or only the given ones.
+
+        Give None if time or memory doesn't allow, or if the arcs can't carry the masses.
+        """
+        cells = len(a) * len(b) if arcs is None else len(arcs[0])
+        if self._last_start.expired or cells > MOST_CELLS:
             return None
-        return _within(lambda: _couple(x, a, y, b), self._deadline, quick=x.size * len(b) < 200_000)
+        return _within(lambda: _couple(x, a, y, b, arcs), self._deadline, quick=cells < 20_000)
 
 
 _imported = threading.Event()
 
 
-def _couple(x: Floats, a: Floats, y: Floats, b: Floats) -> Coupling:
+def _couple(x: Floats, a: Floats, y: Floats, b: Floats, arcs: Arcs | None) -> Coupling | None:
     import ot
+    from scipy.sparse import coo_array
     from scipy.spatial.distance import cdist
 
     _imported.set()
-    costs = cdist(x, y, "sqeuclidean")
+    costs = cdist(x, y, "sqeuclidean") if arcs is None else ((x[arcs[0]] - y[arcs[1]]) ** 2).sum(axis=1)
     unit = costs.max() or 1.0
     costs /= unit
-    flows, log = ot.emd(
-        np.array(a), b * (a.sum() / b.sum()), costs, numItermax=2**62, log=True, check_marginals=False
+    given = (
+        costs if arcs is None else coo_array((costs + 1, arcs), shape=(len(a), len(b)))
+    )  # a zero is no arc
+    plan, log = ot.emd(
+        np.array(a), b * (a.sum() / b.sum()), given, numItermax=2**62, log=True, check_marginals=False
     )
-    sources, targets = flows.nonzero()
-    real = flows[sources, targets] > np.minimum(1e-15, 1e-3 * np.minimum(a[sources], b[targets]))
-    sources, targets = sources[real], targets[real]
-    costs -= log["u"][:, None]  # v is worked out here, so that the pair is feasible whatever POT's tolerance
-    return Coupling(sources, targets, flows[sources, targets], unit * log["u"], unit * costs.min(axis=0))
+    if log["result_code"] != _OPTIMAL:
+        return None
+    plan = coo_array(plan)
+    real = plan.data > np.minimum(1e-15, 1e-3 * np.minimum(a[plan.row], b[plan.col]))
+    v = log["v"]
+    if arcs is None:  # worked out here, so that the potentials are feasible whatever POT's tolerance
+        costs -= log["u"][:, None]
+        v = costs.min(axis=0)
+    return Coupling(plan.row[real], plan.col[real], plan.data[real], unit * log["u"], unit * v)
 
 
 def _within(work: Callable[[], Value], deadline: Deadline, quick: bool) -> Value | None:
