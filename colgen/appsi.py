@@ -1,6 +1,6 @@
 """Pyomo's persistent solvers, set up for column generation. Importing this module imports Pyomo."""
 
-import math
+import threading
 from typing import Any
 
 import pyomo.environ  # noqa: F401  (it registers the writers that some solvers need)
@@ -15,6 +15,8 @@ _SOLVERS: dict[str, tuple[str, dict[str, Any]]] = {
     "cplex": ("Cplex", {"simplex_tolerances_optimality": 1e-9, "simplex_tolerances_feasibility": 1e-9}),
     "cbc": ("Cbc", {"dualTolerance": 1e-9, "primalTolerance": 1e-9}),
 }
+
+_ONE_AT_A_TIME = threading.Lock()  # appsi redirects the whole process's output while it solves
 
 _VERDICTS = {
     "optimal": "optimal",
@@ -44,11 +46,20 @@ def open_solver(solver: Any = "highs", options: dict[str, Any] | None = None) ->
     return opened
 
 
-def run_solver(solver: Any, model: Any, time_limit: float) -> tuple[Any, Any]:
-    """Solve, and return a verdict in the words of `MasterSolution.status`, and appsi's results."""
-    # HiGHS holds its limit against the time of all its solves so far.
-    highs = getattr(solver, "_solver_model", None)
-    spent = highs.getRunTime() if hasattr(highs, "getRunTime") and highs is not None else 0.0
-    solver.config.time_limit = None if math.isinf(time_limit) else spent + time_limit
-    results = solver.solve(model)
+def run_solver(
+    solver: Any, model: Any, time_limit: float, *, afresh: bool = False, mip: bool = False
+) -> tuple[Any, Any]:
+    """Solve, and return a verdict in the words of `MasterSolution.status`, and appsi's results.
+
+    `afresh` makes HiGHS forget its last basis and incumbent.
+    """
+    highs = solver._solver_model if isinstance(solver, solvers.Highs) else None
+    spent = 0.0
+    if highs is not None:
+        spent = 0.0 if mip else highs.getRunTime()  # an LP's limit is held against all solves so far
+        if afresh:
+            highs.clearSolver()
+    solver.config.time_limit = min(spent + time_limit, 1e9)
+    with _ONE_AT_A_TIME:
+        results = solver.solve(model)
     return _VERDICTS.get(results.termination_condition.name, "failed"), results

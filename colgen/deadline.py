@@ -10,6 +10,9 @@ class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
         self._end = math.inf if seconds is None else time.monotonic() + seconds
 
+    def __reduce__(self) -> tuple[type, tuple[float]]:
+        return Deadline, (self.remaining,)  # another machine has another clock
+
     @property
     def remaining(self) -> float:
         """Seconds left: never negative, and infinite without a limit."""

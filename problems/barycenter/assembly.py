@@ -1,5 +1,7 @@
 """Building the problem that a strategy describes."""
 
+from typing import Any
+
 import numpy as np
 
 from colgen import Deadline, InputError, PricingOracle
@@ -55,11 +57,13 @@ def _seconds(instance: Instance, oracle: str) -> float:
     return float(_BOX_SECONDS * len(instance.masses) * _BOX_GROWTH ** min(instance.dimension, 100))
 
 
-def exact_oracle(instance: Instance, name: str, threads: int | None = None) -> PricingOracle:
+def exact_oracle(
+    instance: Instance, name: str, threads: int | None = None, executor: Any = None
+) -> PricingOracle:
     """Make an oracle that proves bounds for the LP over tuples."""
     if name == "box-search":
         return BoxSearch(instance)
-    return (SweepSearch if name == "sweep" else Enumeration)(instance, threads)
+    return (SweepSearch if name == "sweep" else Enumeration)(instance, threads, executor)
 
 
 def first_opening(instance: Instance, start: str) -> Opening:
@@ -114,12 +118,12 @@ def refine(opening: Opening, strategy: Strategy, deadline: Deadline) -> None:
             opening.offer_plan(plan)
 
 
-def formulate(opening: Opening, strategy: Strategy) -> tuple[Formulation, str]:
+def formulate(opening: Opening, strategy: Strategy, executor: Any) -> tuple[Formulation, str]:
     """Build the problem of a settled strategy, and say in words how it prices."""
     instance, name = opening.instance, strategy.oracle
     if name == "dantzig-wolfe" and (pair := _pair(instance, strategy)):
-        return DantzigWolfe(opening, pair, strategy.transport or "networkx", strategy.threads), name
-    oracles = [exact_oracle(instance, name, strategy.threads)]
+        return DantzigWolfe(opening, pair, strategy.transport or "networkx", strategy.threads, executor), name
+    oracles = [exact_oracle(instance, name, strategy.threads, executor)]
     if (
         name in ("sweep", "box-search")
         and instance.dimension > 3

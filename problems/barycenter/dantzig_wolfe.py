@@ -1,7 +1,7 @@
 """The paper's Dantzig-Wolfe reformulation: two measures' rows move into the pricing problem."""
 
-import dataclasses
 import time
+from typing import Any
 
 import numpy as np
 
@@ -20,11 +20,13 @@ class DantzigWolfe(Formulation, PricingOracle):
     The rows are the other measures' points, then the convexity row.
     """
 
-    def __init__(self, opening: Opening, pair: tuple[int, int], transport: str, threads: int | None) -> None:
+    def __init__(
+        self, opening: Opening, pair: tuple[int, int], transport: str, threads: int | None, executor: Any
+    ) -> None:
         super().__init__(opening)
         instance = self.instance
         self._pair, self._in_master = pair, ~np.isin(instance.owners, pair)
-        self._sweep = Sweep(instance, pair, threads)
+        self._sweep = Sweep(instance, pair, threads, executor)
         self._transportation = SOLVERS[transport](*(instance.split(instance.masses)[i] for i in pair))
         self._certificate = opening.duals
 
@@ -55,7 +57,7 @@ class DantzigWolfe(Formulation, PricingOracle):
         began, sweep, shape = time.perf_counter(), self._sweep, self.instance.sizes[list(self._pair)]
         duals = np.zeros(len(self._in_master))
         duals[self._in_master], sigma = request.duals[:-1], request.duals[-1]
-        sweep.set_terms(*self.instance.terms(dataclasses.replace(request, duals=duals)))
+        sweep.set_duals(duals, request.phase)
         updated = time.perf_counter()
 
         # Algorithm 2: the best cost of each pair of points, over all ways to complete it.

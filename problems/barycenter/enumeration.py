@@ -1,6 +1,7 @@
 """Exact pricing that looks at every tuple, as the paper does."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +17,12 @@ _SEEDS = 32
 class Enumeration(PricingOracle):
     """Returns exactly the best, the first, or all improving tuples. Its work doesn't grow with dimension."""
 
-    def __init__(self, instance: Instance, threads: int | None = None) -> None:
-        self._instance, self._sweep = instance, Sweep(instance, threads=threads)
+    def __init__(self, instance: Instance, threads: int | None = None, executor: Any = None) -> None:
+        self._instance, self._sweep = instance, Sweep(instance, threads=threads, executor=executor)
 
     def price(self, request: PricingRequest) -> PricingResult:
         sweep, wanted = self._sweep, request.wanted
-        sweep.set_terms(*self._instance.terms(request))
+        sweep.set_duals(request.duals, request.phase)
         cutoff = -1.1 * request.tolerance  # with room for the loop to round differently
         batches, hits = [np.zeros(0)], 0
         for batch in sweep.minima(request.deadline, gently=request.first):

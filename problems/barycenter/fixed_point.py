@@ -45,7 +45,6 @@ def fixed_point(
     transport: Transport,
     *,
     anchor: int | None = None,
-    rounds: int = 8,
 ) -> Iterator[Plan]:
     """Match the sites to each measure in turn, and move them to the mean of their matches. Yield each round's plan.
 

@@ -1,6 +1,7 @@
 """The plugin's main call."""
 
 import time
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,7 @@ def solve(
     *,
     start: Barycenter | None = None,
     iteration_limit: int | None = None,
+    executor: Any = None,
     callback: colgen.Callback | None = None,
 ) -> Result:
     """Find an exact Wasserstein barycenter of discrete measures, with a proven bound.
@@ -50,6 +52,8 @@ def solve(
     start : Result, (k, d) array_like, or a tuple (points, masses), optional
         A barycenter to begin from: an earlier result, or an approximation from any tool.
     iteration_limit : int, optional
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Shares out the sweeps over all tuples. Box search doesn't use it.
     callback : callable, optional
         Called with each `colgen.Iteration`. Returning True stops the run.
 
@@ -83,7 +87,7 @@ def solve(
             refine(opening, chosen, deadline)
         verdict = None if chosen.master.extended else gap_verdict(opening.gap, limits.gap)
         if verdict is None:
-            problem, pricing = formulate(opening, chosen)
+            problem, pricing = formulate(opening, chosen, executor)
             method = f"{pricing} from the {chosen.start} start"
             verdict, history = _run(problem, chosen, deadline, callback)
     except KeyboardInterrupt:

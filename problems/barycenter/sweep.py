@@ -1,26 +1,30 @@
 """Every tuple's reduced cost, in memory near the square root of their number."""
 
+import itertools
 import math
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
-from colgen import Deadline
+from colgen import Deadline, PricingRequest
 from colgen.arrays import Floats, Ints
 from colgen.memory import require_memory
 from problems.barycenter.capacity import USE_AUTO, require_enumerable
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuple_sums, tuples_at
+from strategies.workers import Residents
 
+_MOST_REMOTE_SHARDS = 64
 _TUPLES_PER_TASK = 2**24  # a few milliseconds: worth a thread's start, and quick to stop after
 
 
 class Sweep:
     """Lays the tuples out as a table, with one row per choice in the first measures (the head).
 
-    Call `set_terms`, then read the table by `minima` and `rows`.
+    Call `set_duals`, then read the table by `minima` and `rows`.
 
     Parameters
     ----------
@@ -29,9 +33,17 @@ class Sweep:
         Measures that come first in the head. The others keep their order.
     threads : int, optional
         By default, one per core.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Sweeps the shards in place of the threads.
     """
 
-    def __init__(self, instance: Instance, leading: Sequence[int] = (), threads: int | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        leading: Sequence[int] = (),
+        threads: int | None = None,
+        executor: Any = None,
+    ) -> None:
         require_enumerable(instance)
         self._instance, self._threads = instance, threads or _cores()
         self._order = [*leading, *(i for i in range(len(instance.sizes)) if i not in leading)]
@@ -44,10 +56,12 @@ class Sweep:
         self.row_count, self.row_length = math.prod(sizes[:head]), math.prod(sizes[head:])
         need = 24 * self.row_count * (instance.points.shape[1] + 2) + 32 * self.row_length
         require_memory("the sweep over all tuples", need, USE_AUTO)
+        self._workers = None if executor is None else Residents([Sweep(instance, leading, 1)], executor)
 
-    def set_terms(self, levels: Floats, pulls: Floats) -> None:
-        """Take the terms of `Instance.terms`."""
-        both = np.column_stack([levels, pulls])
+    def set_duals(self, duals: Floats, phase: int) -> None:
+        """Fill in the table's terms."""
+        self._request = PricingRequest(duals=duals, phase=phase)
+        both = np.column_stack(self._instance.terms(self._request))
         offsets, sums = self._instance.offsets, []
         for part in self._parts:
             total = tuple_sums([both[offsets[i] : offsets[i + 1]] for i in part], both.shape[1:])
@@ -63,7 +77,10 @@ class Sweep:
 
         `gently` begins with small batches, for a caller that may stop early.
         """
-        step = 128 * max(1, _TUPLES_PER_TASK // (128 * self.row_length))
+        if self._workers is not None and not gently:
+            yield from self._minima_on_workers(self._workers, deadline)
+            return
+        step = self._rows_per_task()
         first, size = 0, 128 if gently else step * self._threads
         with ThreadPoolExecutor(self._threads) as pool:  # it starts threads only when given work
             while first < self.row_count and not deadline.expired:
@@ -71,6 +88,32 @@ class Sweep:
                 shards = [slice(start, min(end, start + step)) for start in range(first, end, step)]
                 yield np.concatenate(list((pool.map if len(shards) > 1 else map)(self._shard, shards)))
                 first, size = end, min(2 * size, step * self._threads)
+
+    def _minima_on_workers(self, workers: Residents, deadline: Deadline) -> Iterator[Floats]:
+        count = min(_MOST_REMOTE_SHARDS, 2 + self.row_count * self.row_length // (16 * _TUPLES_PER_TASK))
+        cuts = np.unique(np.linspace(0, self.row_count, count + 1).astype(np.int64)).tolist()
+        calls = [
+            (0, (self._request.duals, self._request.phase, *rows, deadline))
+            for rows in itertools.pairwise(cuts)
+        ]
+        for least, (first, end) in zip(
+            workers.call("minima_of", calls), itertools.pairwise(cuts), strict=True
+        ):
+            yield least
+            if len(least) < end - first:
+                return
+
+    def minima_of(self, duals: Floats, phase: int, first: int, end: int, deadline: Deadline) -> Floats:
+        """A worker's task: give the least reduced costs of a range of rows, as far as time allows."""
+        self.set_duals(duals, phase)
+        step = self._rows_per_task()
+        starts = itertools.takewhile(lambda _: not deadline.expired, range(first, end, step))
+        return np.concatenate(
+            [np.zeros(0), *(self._shard(slice(start, min(end, start + step))) for start in starts)]
+        )
+
+    def _rows_per_task(self) -> int:
+        return 128 * max(1, _TUPLES_PER_TASK // (128 * self.row_length))
 
     def _shard(self, rows: slice) -> Floats:
         from problems.barycenter.sweep_kernel import least_by_head

@@ -7,7 +7,7 @@ from typing import Any
 from colgen.cli import add_table_flags, aligned, counted, table_options
 from problems.cutting_stock.reading import Dataset, read
 from problems.cutting_stock.result import Result
-from problems.cutting_stock.solving import CuttingStrategy, solve
+from problems.cutting_stock.solving import NODE_LIMIT, CuttingStrategy, solve
 from strategies.commands import SolveCommand
 
 
@@ -21,6 +21,13 @@ class CuttingStockCommand(SolveCommand):
         parser.add_argument("--capacity", metavar="WIDTH", help="the roll's width, for a table")
         parser.add_argument("--width", metavar="COL", help="the column of widths")
         parser.add_argument("--demand", metavar="COL", help="the column of demands")
+        parser.add_argument(
+            "--node-limit",
+            type=int,
+            default=NODE_LIMIT,
+            metavar="N",
+            help=f"of branch-and-price (default: {NODE_LIMIT})",
+        )
         add_table_flags(parser)
 
     def read(self, arguments: Namespace) -> Dataset:
@@ -28,7 +35,13 @@ class CuttingStockCommand(SolveCommand):
         return read(arguments.file, capacity=arguments.capacity, options=table_options(arguments), **columns)
 
     def solve(self, instance: Dataset, arguments: Namespace, **options: Any) -> Result:
-        return solve(instance.widths, instance.demands, capacity=instance.capacity, **options)
+        return solve(
+            instance.widths,
+            instance.demands,
+            capacity=instance.capacity,
+            node_limit=arguments.node_limit,
+            **options,
+        )
 
     def document(self, instance: Dataset, result: Result) -> Any:
         return result

@@ -30,8 +30,15 @@ class PatternPricing(PricingOracle):
         if self._knapsack is None or request.rows is not self._rows:  # in a dive, less is left to cut
             self._rows = request.rows
             most = order.most_copies(order.demands if request.rows is None else _left(request.rows))
-            self._knapsack = Knapsack(order.widths, most, order.capacity, limit=self._limit)
-        patterns, worth = self._knapsack.solve(request.duals, request.wanted)
+            self._knapsack = Knapsack(
+                order.widths, most, order.capacity, limit=self._limit, singly=bool(request.decisions)
+            )
+        bonuses = [
+            (arc.item, arc.position, dual)
+            for arc, dual in zip(request.decisions, request.decision_duals, strict=True)
+            if dual
+        ]
+        patterns, worth = self._knapsack.solve(request.duals, request.wanted, bonuses)
         return PricingResult(as_columns(patterns), bound=request.cost_weight - worth)
 
 

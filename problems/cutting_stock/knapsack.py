@@ -11,7 +11,7 @@ MOST_STEPS = 20_000_000
 
 
 class Knapsack:
-    """Packs up to ``most[i]`` copies of each width, which are whole and sorted widest first.
+    """Packs up to ``most[i]`` copies of each width, which are whole numbers.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ class Knapsack:
         """Return (k, n) packings, best first, and a bound on the profit of any packing.
 
         After the best packing come good ones through each item. A bonus (item, position, amount) is earned
-        by a packing that, laid out widest first, has a copy of the item starting at that position.
+        by a packing that, laid out in the order of the items, has a copy of the item starting at that position.
         """
         from problems.cutting_stock.knapsack_kernel import pack, unpack
 

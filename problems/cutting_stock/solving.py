@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import colgen
 from colgen.verdict import final_verdict
+from problems.cutting_stock.arc_flow import ArcBranching
 from problems.cutting_stock.formulation import CuttingStock
 from problems.cutting_stock.order import Length, plain
 from problems.cutting_stock.result import Result, cuts_of, describe, exact_plan
@@ -20,6 +21,8 @@ class CuttingStrategy(colgen.Strategy):
     group: ClassVar[str] = "strategies.cutting_stock"
 
 
+NODE_LIMIT = 500
+
 AUTO = CuttingStrategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoothing())
 
 
@@ -31,6 +34,7 @@ def solve(
     strategy: str | colgen.Strategy = "auto",
     gap: float | None = None,
     time_limit: float | None = None,
+    node_limit: int | None = NODE_LIMIT,
     callback: colgen.Callback | None = None,
 ) -> Result:
     """Cut the demanded pieces from as few rolls as possible.
@@ -45,6 +49,8 @@ def solve(
         The width of a roll.
     strategy, gap, time_limit, callback : optional
         As in `colgen.solve`.
+    node_limit : int or None
+        Of branch-and-price. None searches until the plan is proven optimal, which can take very long.
 
     Returns
     -------
@@ -61,6 +67,8 @@ def solve(
     found = solve_integer(
         problem,
         strategy=chosen,
+        branching=ArcBranching(order.widths),
+        node_limit=node_limit,
         incumbent=problem.first_fit,
         gap=gap,
         time_limit=time_limit,

@@ -1,5 +1,6 @@
 """Diving with further pricing, and limited backtracking."""
 
+import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,6 +11,8 @@ from colgen.fingerprints import fingerprints
 from colgen.strategy import require_number
 from strategies.integer.node import Node
 from strategies.integer.state import WHOLE, SearchState, fractional
+
+_GAP = 1e-5  # a dive proves nothing, so it needn't sit out an LP's long tail
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +47,7 @@ def dive(state: SearchState, settings: Diving, node: Node, lp: Result) -> None:
         child, taboo = choice
         if depth >= settings.depth:
             stack.pop()  # it has no other choice, so let its columns go
-        result = state.solve(child, parent.columns)
+        result = state.solve(dataclasses.replace(child, duals=parent.duals), parent.columns, _GAP)
         feasible = result.answer is not None and not state.offer_if_whole(result.answer, result.objective)
         state.report(result)
         if feasible and result.status is not Status.STOPPED:
@@ -81,6 +84,8 @@ def _choices(
 def _round_a_variable(node: Node, solution: Solution) -> Iterator[Node]:
     values = solution.variables
     distances = np.where(node.variables.integer & fractional(values), np.abs(values - np.round(values)), 1)
+    if not (distances < 1).any():
+        return
     variable = int(distances.argmin())
     nearest = np.round(values[variable])
     for target in (nearest, nearest + np.sign(values[variable] - nearest)):

@@ -8,7 +8,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 import colgen
-from colgen import Columns, Decision, PricingOracle, PricingRequest, PricingResult, Rows, Solution, Variables
+from colgen import (
+    Columns,
+    Decision,
+    DualStart,
+    PricingOracle,
+    PricingRequest,
+    PricingResult,
+    Rows,
+    Solution,
+    Variables,
+)
 from colgen.arrays import Flags, Floats
 from colgen.checks import check_pricing
 from colgen.fingerprints import distinct
@@ -22,6 +32,7 @@ class Node:
     fixed: Columns = field(default_factory=Columns.empty)
     counts: Floats = field(default_factory=lambda: np.zeros(0))
     decisions: tuple[Decision, ...] = ()
+    duals: Floats | None = None  # the parent's, for the stabiliser
 
     def fixing(self, columns: Columns, counts: Floats) -> "Node":
         """Take so many of each column."""
@@ -85,6 +96,10 @@ class NodeProblem(colgen.Problem):
             known = distinct(self._problem.adapt(known, self.residual))
         return self.extend(known.take(self.allowed(known)) if self.decisions else known)
 
+    def dual_start(self) -> DualStart | None:
+        duals = self._node.duals
+        return None if duals is None else DualStart(duals=np.append(duals, np.zeros(len(self.with_rows))))
+
     def answer(self, solution: Solution) -> Solution:
         columns = Columns.concatenate([self._node.fixed, self.strip(solution.columns)])
         return dataclasses.replace(
@@ -147,10 +162,8 @@ class _NodeOracle(PricingOracle):
         allowed = node.allowed(priced.columns)
         columns = priced.columns if allowed.all() else priced.columns.take(allowed)
         # A bound that ignores a prohibition still holds. If it is too weak, the node ends unproven.
-        # The master may hold columns that the oracle would no longer make, and those can have zero.
-        bound = (
-            None
-            if priced.bound is None
-            else (np.maximum if request.maximise else np.minimum)(priced.bound, 0.0)
-        )
+        bound = priced.bound
+        if bound is not None and request.master_duals is None:
+            # The master may hold columns that the oracle would no longer make, and those can have zero.
+            bound = (np.maximum if request.maximise else np.minimum)(bound, 0.0)
         return PricingResult(node.extend(columns), bound=bound, times=priced.times)

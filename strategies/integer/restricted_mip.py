@@ -36,7 +36,7 @@ def solve_restricted(state: SearchState, settings: RestrictedMip, columns: Colum
         step = 1 - 1e-4 if state.problem.integer_objective else 0
         options["objective_bound"] = state.best[0] - step - state.sign * state.problem.constant
     mip = HighsMaster(options=options)
-    mip.load(state.problem.rows())
+    mip.load(state.rows)
     everything, count = Columns.concatenate([variables.columns, columns]), len(columns)
     mip.add(
         everything.with_costs(state.sign * everything.costs),

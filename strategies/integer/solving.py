@@ -8,13 +8,17 @@ import numpy as np
 
 import colgen
 from colgen import Columns, InputError, Problem, Result, Solution, Status, Strategy
+from colgen.bounds import OPTIMAL_GAP
 from colgen.fingerprints import distinct
 from colgen.loop import Callback
-from colgen.verdict import INTERRUPTED, Verdict
+from colgen.strategy import require_number
+from colgen.verdict import INTERRUPTED, Verdict, gap_verdict
+from strategies.integer.branching import BranchingRule
 from strategies.integer.diving import Diving, dive
 from strategies.integer.restricted_mip import RestrictedMip, solve_restricted
 from strategies.integer.result import IntegerResult
 from strategies.integer.state import Finished, SearchState
+from strategies.integer.tree import Tree
 
 Heuristic = Diving | RestrictedMip
 
@@ -26,14 +30,17 @@ def solve_integer(
     *,
     strategy: str | Strategy = "auto",
     heuristics: Sequence[Heuristic] = (Diving(), RestrictedMip()),
+    branching: BranchingRule | None = None,
     incumbent: Solution | None = None,
     gap: float | None = None,
     time_limit: float | None = None,
+    node_limit: int | None = None,
     callback: Callback | None = None,
 ) -> IntegerResult:
     """Look for a solution in which column values, and the variables marked integer, are whole.
 
-    The LP comes first, and gives the bound. The heuristics then run in order until the gap closes.
+    The LP comes first, and gives the bound. The heuristics then run in order until the gap closes. With a
+    branching rule, branch-and-price follows, which makes the search exact.
 
     Parameters
     ----------
@@ -41,6 +48,10 @@ def solve_integer(
     strategy : str or Strategy
         For every LP. Its gap and time limit apply to the whole search.
     heuristics : sequence of Diving or RestrictedMip
+    branching : BranchingRule, optional
+        It also decides which solutions count as integer.
+    node_limit : int, optional
+        Of branch-and-price.
     incumbent : Solution, optional
         An integer solution that you already have.
     gap, time_limit, callback : optional
@@ -52,9 +63,14 @@ def solve_integer(
     """
     if not isinstance(problem, Problem) or not all(isinstance(one, Heuristic) for one in heuristics):
         raise InputError("give a colgen.Problem, and heuristics that are Diving or RestrictedMip objects")
+    if node_limit is not None:
+        require_number("node_limit", node_limit, least=0, whole=True)
     chosen = Strategy.of(strategy)
     state = SearchState(
-        problem, chosen.replace(limits=chosen.limits.replace(gap=gap, time_limit=time_limit)), callback
+        problem,
+        chosen.replace(limits=chosen.limits.replace(gap=gap, time_limit=time_limit)),
+        branching,
+        callback,
     )
     if incumbent is not None:
         _accept(state, incumbent)
@@ -68,7 +84,7 @@ def solve_integer(
         callback=callback,
     )
     try:
-        verdict = _search(state, lp, heuristics)
+        verdict = _search(state, lp, heuristics, node_limit)
     except Finished as end:
         verdict = end.args[0]
     except KeyboardInterrupt:
@@ -79,7 +95,9 @@ def solve_integer(
     return _result(state, lp, verdict)
 
 
-def _search(state: SearchState, lp: Result, heuristics: Sequence[Heuristic]) -> Verdict:
+def _search(
+    state: SearchState, lp: Result, heuristics: Sequence[Heuristic], node_limit: int | None
+) -> Verdict:
     state.history += lp.history
     state.bound = state.rounded(state.sign * lp.bound)
     whole = lp.solution is not None and state.offer_if_whole(lp.solution, lp.objective)
@@ -93,8 +111,12 @@ def _search(state: SearchState, lp: Result, heuristics: Sequence[Heuristic]) -> 
         else:
             found = state.best[1].columns if state.best[1] else Columns.empty()
             solve_restricted(state, heuristic, distinct(Columns.concatenate([lp.columns, found])))
+    if state.branching is not None and lp.solution is not None and not whole:
+        return Tree(state, lp).search(node_limit)
     if lp.status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT) or lp.solution is None:
         return lp.status, lp.message
+    if whole and (verdict := gap_verdict(state.gap, OPTIMAL_GAP)):  # only rounding is left
+        return verdict
     if state.best[1] is None:
         return Status.UNPROVEN, "no integer solution was found, and none is ruled out"
     return Status.FEASIBLE, "the search ended with the gap still open"

@@ -12,6 +12,7 @@ from colgen.arrays import Flags, Floats, Ints
 from colgen.bounds import relative_gap
 from colgen.loop import Callback, asks_to_stop
 from colgen.verdict import TIME_IS_UP, Verdict, gap_verdict
+from strategies.integer.branching import BranchingRule
 from strategies.integer.node import Node, NodeProblem
 
 WHOLE = 1e-6
@@ -37,7 +38,9 @@ class SearchState:
     bound : float
     """
 
-    def __init__(self, problem: Problem, strategy: Strategy, callback: Callback | None) -> None:
+    def __init__(
+        self, problem: Problem, strategy: Strategy, branching: BranchingRule | None, callback: Callback | None
+    ) -> None:
         self.began, self.deadline = time.perf_counter(), Deadline(strategy.limits.time_limit)
         self.problem, self.strategy, self._callback = problem, strategy, callback
         self.sign = -1.0 if problem.maximise else 1.0
@@ -46,7 +49,7 @@ class SearchState:
         self.bound = -math.inf
         self.history: list[Iteration] = []
         self.nodes = 0
-        self.oracles = problem.oracles()
+        self.oracles, self.rows, self.branching = problem.oracles(), problem.rows(), branching
 
     @property
     def gap(self) -> float:
@@ -72,16 +75,23 @@ class SearchState:
             self.best = (self.sign * objective, solution)
 
     def offer_if_whole(self, solution: Solution, objective: float) -> bool:
-        """Offer a solution if its column values and integer variables are whole. Say whether they are."""
+        """Offer a solution if it counts as integer, and say whether it does."""
         integer = self.root.variables.integer
-        if fractional(solution.values).any() or fractional(solution.variables[integer]).any():
+        if fractional(solution.variables[integer]).any():
             return False
-        used = solution.values > 0.5
+        if self.branching is not None:
+            if self.branching.branch(solution):
+                return False
+            whole = self.branching.whole(solution)
+        elif fractional(solution.values).any():
+            return False
+        else:
+            used = solution.values > 0.5
+            whole = dataclasses.replace(
+                solution, columns=solution.columns.take(used), values=np.round(solution.values[used])
+            )
         whole = dataclasses.replace(
-            solution,
-            columns=solution.columns.take(used),
-            values=np.round(solution.values[used]),
-            variables=np.where(integer, np.round(solution.variables), solution.variables),
+            whole, variables=np.where(integer, np.round(solution.variables), solution.variables)
         )
         self.offer(whole, objective + self.cost(whole) - self.cost(solution))
         return True
@@ -90,7 +100,7 @@ class SearchState:
         """Find the rows that a solution violates, as rounding it may have done."""
         if self.strategy.master.extended:  # its own variables count in the rows, unseen
             return np.zeros(0, dtype=np.intp)
-        rows = self.problem.rows()
+        rows = self.rows
         activity = solution.columns.activity(solution.values, len(rows))
         activity += self.root.variables.columns.activity(solution.variables, len(rows))
         slack = 1e-6 + 1e-12 * np.abs(activity)
@@ -101,18 +111,27 @@ class SearchState:
         ordinary = self.root.variables.columns.costs @ solution.variables
         return float(solution.columns.costs @ solution.values + ordinary + self.problem.constant)
 
-    def solve(self, node: Node, known: Columns) -> Result:
+    def solve(self, node: Node, known: Columns, gap: float = 1e-9) -> Result:
         """Solve a node's LP, but only until its bound shows it to be hopeless.
 
-        The result's solution is what is left after the fixings, its answer is the whole solution, and its
-        columns have the problem's own rows.
+        In the tree, it also stops once the rounded bound can rise no further; and anywhere, once
+         the LP's gap is within `gap`. The result's
+        solution is what is left after the fixings, its answer is the whole solution, and its columns have the
+        problem's own rows.
         """
+
+        def enough(step: Iteration) -> bool:
+            bound, objective = self.sign * step.bound, self.sign * step.objective
+            return self.hopeless(bound) or (
+                not len(node.fixed) and self.rounded(bound) >= self.rounded(objective)
+            )
+
         problem = NodeProblem(self.problem, self.oracles, node, known)
         result = colgen.solve(
             problem,
-            strategy=self.strategy.replace(limits=colgen.Limits(gap=1e-9)),
+            strategy=self.strategy.replace(limits=colgen.Limits(gap=gap)),
             time_limit=self.deadline.remaining,
-            callback=lambda step: self.hopeless(self.sign * step.bound),
+            callback=enough,
         )
         if result.status is Status.INTERRUPTED:
             raise KeyboardInterrupt

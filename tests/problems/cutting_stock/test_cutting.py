@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 import colgen
 from colgen.testing import check_oracles
 from problems import cutting_stock
+from problems.cutting_stock.arc_flow import ArcBranching
 from problems.cutting_stock.knapsack import Knapsack
+from strategies import solve_integer
 from tests.listed import Listed
 
 
@@ -89,7 +91,7 @@ NAMES = [
 @pytest.mark.parametrize("name", NAMES)
 def test_public_instances(data, cli, name):
     path = data.DATA / "cutting-stock" / f"{name}.txt"
-    code, out, _ = cli("cutting-stock", path, "--json")
+    code, out, _ = cli("cutting-stock", path, "--json", "--node-limit", 20)
     result, lp = json.loads(out), data.expected()["cutting-stock"][name.removesuffix(".bpp") + ".txt"]
     _, (capacity,), *items = [list(map(int, line.split())) for line in path.read_text().splitlines()]
     plan = [(pattern["count"], pattern["widths"]) for pattern in result["patterns"]]
@@ -176,3 +178,30 @@ def test_file_errors(cli, tmp_path, text, flags, message):
     code, _, err = cli("cutting-stock", tmp_path / "order.txt", *flags)
     assert code == 2
     assert message in err
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_tree_alone_is_exact(seed):
+    widths, demands, capacity = random_order(seed)
+    patterns = all_patterns(widths, demands, capacity)
+    problem = cutting_stock.CuttingStock(widths, demands, capacity=capacity)
+    problem.integer_objective = False  # without rounding, only branching can close the gap
+    result = solve_integer(
+        problem, heuristics=(), branching=ArcBranching(problem.order.widths), node_limit=60
+    )
+    optimum = Listed(np.ones(len(patterns)), patterns.T, demands, np.inf).reference(integer=True)[1]
+    assert result.bound - 1e-6 <= optimum <= result.objective + 1e-6
+    assert result.status in ("optimal", "node_limit")
+    if result.solution is not None:
+        cuts = result.solution.columns.matrix(len(widths))
+        assert (cuts @ result.solution.values >= demands).all()
+        assert (widths @ cuts <= capacity).all()
+
+
+def test_an_optimum_above_the_rounded_up_bound():
+    widths, demands, capacity = [15, 10, 6], [3, 5, 9], 30
+    patterns = all_patterns(np.array(widths), demands, capacity)
+    optimum = Listed(np.ones(len(patterns)), patterns.T, demands, np.inf).reference(integer=True)[1]
+    result = cutting_stock.solve(widths, demands, capacity=capacity)
+    assert (result.status, result.objective, result.lower_bound) == ("optimal", optimum, optimum)
+    assert math.ceil(result.lp_bound) == optimum - 1

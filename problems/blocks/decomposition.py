@@ -1,0 +1,180 @@
+"""The Dantzig-Wolfe master of a partitioned model, and branching on its original variables."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from colgen import (
+    Columns,
+    Deadline,
+    Decision,
+    DualStart,
+    HighsMaster,
+    InputError,
+    PricingOracle,
+    PricingRequest,
+    Problem,
+    Rows,
+    Solution,
+    Variables,
+)
+from colgen.arrays import Floats
+from problems.blocks.extraction import LinearModel
+from problems.blocks.highs_oracle import HighsOracle
+from problems.blocks.partition import LINKING, Partition
+from problems.blocks.subproblem import BLOCK, VALUES, Subproblem, VariableBound
+from strategies import BranchingRule, ByBlock
+
+OracleMaker = Callable[[Subproblem], PricingOracle]
+Oracles = OracleMaker | Mapping[Hashable, OracleMaker] | None
+
+
+class Decomposition(Problem, BranchingRule):
+    """The rows are the linking ones, then one convexity row per block. The answer is the model's vector x."""
+
+    def __init__(
+        self, linear: LinearModel, parts: Partition, oracles: Oracles, executor: Any, deadline: Deadline
+    ) -> None:
+        self._linear, self._parts, self._deadline = linear, parts, deadline
+        self.maximise, self.constant = linear.maximise, linear.constant
+        self.min_total = self.max_total = np.ones(len(parts.names))
+        costly = linear.costs != 0
+        self.integer_objective = bool(
+            linear.integer[costly].all() and not np.any(np.append(linear.costs, linear.constant) % 1)
+        )
+        self._links = np.flatnonzero(parts.of_row == LINKING)
+        self._linking = linear.matrix[self._links].tocsc()
+        self._members = [np.flatnonzero(parts.of_variable == block) for block in range(len(parts.names))]
+        self._free = np.flatnonzero(parts.of_variable == LINKING)
+        self._key_length = VALUES + max(map(len, self._members), default=0)
+        blocks = self._blocks = [self._subproblem(block) for block in range(len(parts.names))]
+        self._pricing = _OpenBlocks(_block_oracles(blocks, oracles), executor=executor)
+        ones = np.ones(len(blocks))
+        self._rows = Rows(
+            lower=np.append(linear.row_lower[self._links], ones),
+            upper=np.append(linear.row_upper[self._links], ones),
+        )
+
+    def _subproblem(self, block: int) -> Subproblem:
+        linear, members, rows = (
+            self._linear,
+            self._members[block],
+            np.flatnonzero(self._parts.of_row == block),
+        )
+        return Subproblem(
+            name=self._parts.names[block],
+            variables=[linear.variables[j].name for j in members],
+            matrix=linear.matrix[rows][:, members],
+            row_lower=linear.row_lower[rows],
+            row_upper=linear.row_upper[rows],
+            lower=linear.lower[members],
+            upper=linear.upper[members],
+            integer=linear.integer[members],
+            _number=block,
+            _costs=linear.costs[members],
+            _linking=Columns.from_matrix(0.0, self._linking[:, members]),
+            _own=Columns.from_matrix(0.0, linear.matrix[rows][:, members]),
+            _convexity_row=len(self._links) + block,
+            _key_length=self._key_length,
+        )
+
+    def rows(self) -> Rows:
+        return self._rows
+
+    def oracles(self) -> list[PricingOracle]:
+        return [self._pricing]
+
+    def variables(self) -> Variables:
+        linear, free = self._linear, self._free
+        columns = Columns.from_matrix(linear.costs[free], self._linking[:, free])
+        return Variables(
+            columns, lower=linear.lower[free], upper=linear.upper[free], integer=linear.integer[free]
+        )
+
+    def start(self) -> Columns | None:
+        return None if self.first_solution is None else self.first_solution.columns
+
+    def dual_start(self) -> DualStart | None:
+        """For a MIP, take the duals of its own LP relaxation, which is quick beside the decomposition."""
+        if not self._linear.integer.any() or not len(self._links):
+            return None
+        lp = self._compact({}).solve(self._deadline.remaining / 10)
+        if lp.status != "optimal" or lp.duals is None:
+            return None
+        sign = -1.0 if self.maximise else 1.0
+        return DualStart(duals=np.append(sign * lp.duals[self._links], np.zeros(len(self._members))))
+
+    @cached_property
+    def first_solution(self) -> Solution | None:
+        """An early integer solution from HiGHS's heuristics on the whole model. It spares the first phase."""
+        integer = self._linear.integer
+        if not integer.any():
+            return None
+        options = {"mip_max_improving_sols": 5, "mip_max_nodes": 1, "mip_feasibility_tolerance": 1e-9}
+        x = self._compact(options).solve_mip(integer, self._deadline.remaining / 10)
+        if x is None:
+            return None
+        x = np.where(integer, np.round(x), x).clip(self._linear.lower, self._linear.upper)
+        columns = Columns.concatenate(
+            map(Subproblem.columns, self._blocks, (x[own] for own in self._members))
+        )
+        return Solution(columns=columns, values=np.ones(len(columns)), variables=x[self._free])
+
+    def _compact(self, options: dict[str, Any]) -> HighsMaster:
+        linear, sign = self._linear, -1.0 if self.maximise else 1.0
+        highs = HighsMaster(
+            options={"presolve": "on", "simplex_strategy": 1, "dual_feasibility_tolerance": 1e-7} | options
+        )
+        highs.load(Rows(lower=linear.row_lower, upper=linear.row_upper))
+        highs.add(Columns.from_matrix(sign * linear.costs, linear.matrix), linear.lower, linear.upper)
+        return highs
+
+    def answer(self, solution: Solution) -> Floats:
+        x, keys = np.zeros(len(self._linear.variables)), solution.columns.keys
+        x[self._free] = solution.variables
+        for block, members in enumerate(self._members):
+            own = keys[:, BLOCK] == block
+            x[members] = np.einsum("k,kj->j", solution.values[own], keys[own, VALUES : VALUES + len(members)])
+        return x
+
+    def branch(self, solution: Solution) -> list[Decision]:
+        """Branch on the most fractional of the blocks' integer variables, upwards first."""
+        x, parts = self.answer(solution), self._parts
+        distances = np.abs(x - np.round(x)) * (self._linear.integer & (parts.of_variable != LINKING))
+        if distances.max(initial=0) <= 1e-7:
+            return []
+        j = int(distances.argmax())
+        block, floor = int(parts.of_variable[j]), math.floor(x[j])
+        variable = int(self._members[block].searchsorted(j))
+        return [VariableBound(block, variable, least=floor + 1), VariableBound(block, variable, most=floor)]
+
+
+class _OpenBlocks(ByBlock):
+    """Skips the blocks whose point a dive has fixed."""
+
+    def open_blocks(self, request: PricingRequest) -> Sequence[int]:
+        blocks = super().open_blocks(request)
+        return (
+            blocks
+            if request.rows is None
+            else [k for k in blocks if request.rows.upper[k - len(blocks)] > 0.5]
+        )
+
+
+def _block_oracles(blocks: list[Subproblem], given: Oracles) -> list[PricingOracle]:
+    names = [block.name for block in blocks]
+    makers = given if isinstance(given, Mapping) else dict.fromkeys(names, given)
+    for name in (name for name in makers if name not in names):
+        raise InputError(
+            f"oracles names the block {name!r}, but the blocks are {', '.join(map(repr, names[:10]))}"
+        )
+    if not all(maker is None or callable(maker) for maker in makers.values()):
+        raise InputError(
+            "oracles takes a class, or a function, that makes a PricingOracle from a blocks.Subproblem"
+        )
+    return [
+        HighsOracle(block, maker(block) if (maker := makers.get(block.name)) else None) for block in blocks
+    ]
