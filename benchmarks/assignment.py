@@ -4,6 +4,7 @@ PYTHON is the interpreter of an environment that has GCG; see gcg.py.
 """
 
 import argparse
+import functools
 import json
 import math
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 
 from pyomo.contrib.appsi.solvers import Highs
 
+import colgen
 from benchmarks.harness import figure, print_machine, print_table, timed
 from examples.generalised_assignment import build, synthetic
 from problems import blocks
@@ -52,21 +54,26 @@ def outcome(seconds: float, objective: float, bound: float) -> str:
     )
 
 
+class RootDone(Exception):
+    """Ends a run the moment that its root is solved, before any heuristic."""
+
+
+def root(case: tuple) -> float:
+    def stop(step: colgen.Iteration) -> None:
+        if step.gap <= 1e-9:
+            raise RootDone(step.bound)
+
+    try:
+        ours(case, callback=stop)
+    except RootDone as done:
+        return done.args[0]
+    raise RuntimeError(f"the root of {case} wasn't solved")
+
+
 def roots(python: str):
     for case in CASES:
-        mine, peer = (
-            ours(case, callback=lambda step: step.phase == 3, node_limit=0),
-            gcg(python, case, 120, True),
-        )
-        # The root ends before the first step of the integer search; add what came before the loop.
-        seconds = mine.time - (mine.history[-1].elapsed - max(s.elapsed for s in mine.history if s.phase < 3))
-        yield [
-            "{} {}×{}".format(*case),
-            f"{mine.lp_bound:.4f}",
-            f"{peer['bound']:.4f}",
-            seconds,
-            peer["seconds"],
-        ]
+        (seconds, bound), peer = timed(functools.partial(root, case)), gcg(python, case, 120, True)
+        yield ["{} {}×{}".format(*case), f"{bound:.4f}", f"{peer['bound']:.4f}", seconds, peer["seconds"]]
 
 
 def searches(python: str, limit: float):
@@ -83,10 +90,10 @@ def searches(python: str, limit: float):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gcg", required=True, metavar="PYTHON")
-    parser.add_argument("--limit", type=float, default=20, metavar="SECONDS")
+    parser.add_argument("--limit", type=float, default=15, metavar="SECONDS")
     arguments = parser.parse_args()
     print_machine("pyomo")
-    ours(("C", 3, 15))
+    ours(("C", 3, 45))
     print_table(
         "The root", ["Instance", "Bound", "GCG's bound", "Seconds", "GCG, seconds"], roots(arguments.gcg)
     )

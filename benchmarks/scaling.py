@@ -36,9 +36,12 @@ def main() -> None:
         axes.loglog(*zip(*(row[:2] for row in rows if row[2] == "optimal"), strict=True), "o-")
         for size, seconds, _, gap, _ in (row for row in rows if row[2] != "optimal"):
             axes.plot(size, seconds, "x", color="tab:red")
-            axes.annotate(f"gap {gap:.1%} at {LIMIT} s ", (size, seconds), ha="right", va="center")
+            axes.annotate(
+                f"gap {gap:.1%} at {LIMIT} s  ", (size, 1.6 * seconds), ha="right", annotation_clip=False
+            )
+            axes.set_ylim(1e-3, 120)
         axes.set_xlabel(label)
-        axes.set_xticks([row[0] for row in rows], [str(row[0]) for row in rows])
+        axes.set_xticks([row[0] for row in rows], [str(row[0]) for row in rows], fontsize=7)
         axes.minorticks_off()
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("seconds to a proven optimum")

@@ -1,5 +1,6 @@
 """A column-generation framework: subclass `Problem` and `PricingOracle`, then call `solve`."""
 
+from colgen.checkpoint import Checkpoint
 from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.decision import Decision
@@ -9,6 +10,7 @@ from colgen.highs_master import HighsMaster
 from colgen.loop import Callback, solve
 from colgen.master import MasterProblem, MasterSolution
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
+from colgen.plotting import plot_convergence
 from colgen.policy import ColumnPolicy, Deletion
 from colgen.pool import Pool
 from colgen.problem import DualStart, Problem, Rows, Solution, Variables
@@ -16,9 +18,11 @@ from colgen.pyomo_master import PyomoMaster
 from colgen.result import Iteration, Result, Status
 from colgen.stabiliser import PricingOutcome, Stabiliser
 from colgen.strategy import Limits, Strategy
+from colgen.tables import TableOptions
 
 __all__ = [
     "Callback",
+    "Checkpoint",
     "ColumnPolicy",
     "Columns",
     "ContractError",
@@ -46,6 +50,8 @@ __all__ = [
     "Stabiliser",
     "Status",
     "Strategy",
+    "TableOptions",
     "Variables",
+    "plot_convergence",
     "solve",
 ]

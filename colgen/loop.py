@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from colgen.checkpoint import Checkpoint, Keeper
 from colgen.deadline import Deadline
 from colgen.errors import ContractError, InputError
 from colgen.policy import ColumnPolicy, Deletion
@@ -15,6 +16,7 @@ from colgen.pricing import Candidates, Pricer
 from colgen.problem import Problem
 from colgen.restricted import RestrictedMaster
 from colgen.result import Iteration, Result, Status
+from colgen.storage import FilePath
 from colgen.strategy import Strategy
 from colgen.verdict import INTERRUPTED, MASTER_VERDICTS, TIME_IS_UP, Verdict, diagnose, gap_verdict
 
@@ -28,6 +30,7 @@ def solve(
     gap: float | None = None,
     time_limit: float | None = None,
     iteration_limit: int | None = None,
+    checkpoint: Checkpoint | FilePath | None = None,
     callback: Callback | None = None,
 ) -> Result:
     """Solve a problem's linear program by column generation.
@@ -42,6 +45,8 @@ def solve(
         The parts to use, or the name of a registered strategy.
     gap, time_limit, iteration_limit : optional
         These replace the strategy's `Limits`, whose defaults are a gap of 1e-8 and no other limit.
+    checkpoint : path or colgen.Checkpoint, optional
+        Resume from this file if it exists, and save the columns and the bound to it as the run goes on.
     callback : callable, optional
         Called with each `Iteration`. Returning True stops the run.
 
@@ -53,7 +58,12 @@ def solve(
         raise InputError(f"problem must be an instance of a colgen.Problem subclass, not {problem!r}")
     chosen = Strategy.of(strategy)
     limits = chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit)
-    run = _Run(problem, chosen.replace(limits=limits), callback)
+    run = _Run(
+        problem,
+        chosen.replace(limits=limits),
+        callback,
+        None if checkpoint is None else Keeper(checkpoint, problem),
+    )
     try:
         verdict = run.iterate()
     except KeyboardInterrupt:
@@ -61,6 +71,7 @@ def solve(
     except Exception as error:
         error.partial_result = run.result((Status.ERROR, repr(error)))  # type: ignore[attr-defined]
         raise
+    run.save()
     return run.result(verdict)
 
 
@@ -71,17 +82,19 @@ def asks_to_stop(callback: Callback | None, iteration: Iteration) -> bool:
 
 
 class _Run:
-    def __init__(self, problem: Problem, strategy: Strategy, callback: Callback | None) -> None:
+    def __init__(
+        self, problem: Problem, strategy: Strategy, callback: Callback | None, keeper: Keeper | None
+    ) -> None:
         self.began, self.deadline = time.perf_counter(), Deadline(strategy.limits.time_limit)
         self.problem, self.strategy, self.callback = problem, strategy, callback
         self.master = RestrictedMaster(problem, strategy.master)
         self.pricer = Pricer(problem, self.master, strategy)
+        self.keeper, self.opened = keeper, False
         self.history: list[Iteration] = []
         self.times: defaultdict[str, float] = defaultdict(float)
 
     def iterate(self) -> Verdict:
-        self.master.open()
-        self.pricer.open()
+        self.open()
         while True:
             self.lapped = time.perf_counter()
             lp_status = self.master.solve(self.deadline)
@@ -94,6 +107,17 @@ class _Run:
             stop = self.record(added, removed)
             if verdict or stop:
                 return verdict or (Status.STOPPED, "the callback asked to stop")
+
+    def open(self) -> None:
+        saved = self.keeper.saved if self.keeper else None
+        self.master.open(saved.columns if saved else None)
+        self.pricer.open(saved.proof if saved else None)
+        self.opened = True
+
+    def save(self) -> None:
+        if self.keeper and self.opened:  # before that, the file may know more than the run does
+            (bound, duals), sign = self.pricer.proof, self.master.sign
+            self.keeper.write(self.master.columns, None if duals is None else sign * duals, sign * bound)
 
     def judge(self, lp_status: str, candidates: Candidates | None) -> Verdict | None:
         limits = self.strategy.limits
@@ -163,6 +187,8 @@ class _Run:
         )
         self.history.append(iteration)
         self.times.clear()
+        if self.keeper and self.keeper.due:
+            self.save()
         return asks_to_stop(self.callback, iteration)
 
     def result(self, verdict: Verdict) -> Result:

@@ -16,7 +16,7 @@ from colgen.deadline import Deadline
 from colgen.errors import ContractError
 from colgen.fingerprints import fingerprints, first_sightings
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
-from colgen.problem import Problem
+from colgen.problem import DualStart, Problem
 from colgen.restricted import RestrictedMaster
 from colgen.stabiliser import PricingOutcome
 from colgen.strategy import Strategy
@@ -58,13 +58,13 @@ class Pricer:
         """The gap between the master's objective and the bound."""
         return relative_gap(self._master.best[0], self.proof[0], self._problem.absolute_gap)
 
-    def open(self) -> None:
-        """Fetch the problem's oracles and its dual start."""
+    def open(self, saved: DualStart | None) -> None:
+        """Fetch the problem's oracles, and a checkpoint's duals or else the problem's dual start."""
         name = type(self._problem).__name__
         self._oracles = self._problem.oracles()
         if not isinstance(self._oracles, list | tuple) or not self._oracles:
             raise ContractError(f"{name}.oracles must return a list of one or more PricingOracle objects")
-        start, centre = self._problem.dual_start(), None
+        start, centre = saved or self._problem.dual_start(), None
         if start is not None and not self._master.lp.extended:
             if np.shape(start.duals) != (len(self._master.rows),) or not np.isfinite(start.duals).all():
                 raise ContractError(f"{name}.dual_start must give one finite dual per row")

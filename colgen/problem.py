@@ -156,6 +156,13 @@ class Problem(ABC):
         """Trim or drop known columns to suit what a dive has left of the rows. By default they all stay."""
         return columns
 
+    def identity(self) -> Any:
+        """Give the data that make this instance what it is, so that a checkpoint of another is refused.
+
+        The default is the problem's attributes. Override it if they change during a run, or don't hold the data.
+        """
+        return self
+
     def answer(self, solution: Solution) -> Any:
         """Put a solution in the problem's own terms; by default, as (key, value) pairs."""
         return list(zip(solution.columns.keys, solution.values.tolist(), strict=True))

@@ -76,9 +76,9 @@ class RestrictedMaster:
         """The total violation of the rows that counts as none."""
         return PRIMAL_TOLERANCE * self._value_unit
 
-    def open(self) -> None:
-        """Build the first LP, from the problem's start."""
-        start = self._problem.start()
+    def open(self, saved: Columns | None) -> None:
+        """Build the first LP, from a checkpoint's columns or else from the problem's start."""
+        start = saved or self._problem.start()
         if start is not None:
             checks.check_columns(start, len(self.rows), self._problem, "start")
             self._track(start)

@@ -1,19 +1,22 @@
-"""The base of commands that solve something, and ``colgen compare``."""
+"""The base of commands that solve something, and the commands that serve them all."""
 
 import functools
+import os
 import sys
 from abc import abstractmethod
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from colgen import InputError, Status, Strategy, registry
+from colgen import Checkpoint, InputError, Status, Strategy, registry, storage
 from colgen.cli import Command
 from colgen.cli.display import live_progress, printable
 from colgen.jsonify import to_json
+from colgen.plotting import plot_convergence, require_matplotlib
 from strategies.comparison import compare
 from strategies.configuration import from_toml
 
+_PICTURES = (".png", ".svg", ".pdf")
 _AS_ASKED = (
     *(Status.OPTIMAL, Status.FEASIBLE, Status.GAP_LIMIT),
     *(Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.NODE_LIMIT),
@@ -27,9 +30,12 @@ class SolveCommand(Command):
     ----------
     strategy_class : type
         What ``--strategy`` and ``--config`` build.
+    out_suffixes : tuple of str
+        The formats that `save` writes.
     """
 
     strategy_class: ClassVar[type[Strategy]] = Strategy
+    out_suffixes: ClassVar[tuple[str, ...]] = (".json",)
 
     @abstractmethod
     def add_input_arguments(self, parser: ArgumentParser) -> None:
@@ -41,15 +47,27 @@ class SolveCommand(Command):
 
     @abstractmethod
     def solve(self, instance: Any, arguments: Namespace, **options: Any) -> Any:
-        """Solve it. The options are `strategy`, `gap`, `time_limit` and `callback`."""
+        """Solve it. The options are `strategy`, `gap`, `time_limit`, `callback`, and `checkpoint` if it was given."""
 
     def summary(self, instance: Any, result: Any) -> str:
         """Describe the result for a person."""
         return repr(result)
 
-    def document(self, instance: Any, result: Any) -> Any:
+    def document(self, result: Any) -> Any:
         """Give what ``--json`` prints."""
         return {name: getattr(result, name) for name in ("status", "objective", "bound", "gap")}
+
+    def save(self, result: Any, path: str) -> None:
+        """Write ``--out``, whose suffix is one of `out_suffixes`."""
+        storage.write_text(path, to_json(self.document(result)) + "\n")
+
+    def draw(self, result: Any, ax: Any) -> None:
+        """Draw the solution for ``--plot`` on matplotlib axes. The convergence goes beside it."""
+        ax.set_axis_off()
+
+    def verify(self, path: str, time_limit: float | None) -> tuple[Sequence[str], str]:
+        """For ``colgen verify``: give the faults of a saved result, and a line on what holds."""
+        raise InputError(f"{path}: results of this kind can't be verified")
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         self.add_input_arguments(parser)
@@ -57,21 +75,98 @@ class SolveCommand(Command):
         group.add_argument("--strategy", metavar="S", help="a name from colgen list (default: auto)")
         group.add_argument("--config", metavar="FILE", help="a TOML file that changes the strategy")
         _add_run_flags(group)
+        group.add_argument("--out", metavar="FILE", help=f"save the result as {', '.join(self.out_suffixes)}")
+        group.add_argument("--plot", metavar="FILE", help=f"draw the result as {', '.join(_PICTURES)}")
+        group.add_argument(
+            "--checkpoint", metavar="FILE", help="resume from this file, and save progress to it"
+        )
+        group.add_argument(
+            "--checkpoint-interval",
+            type=float,
+            default=Checkpoint.interval,
+            metavar="SECONDS",
+            help="(default: 30)",
+        )
 
     def run(self, arguments: Namespace) -> int:
-        strategy: str | Strategy = arguments.strategy or "auto"
+        # Whatever can be refused is refused before the solve, which may be long.
+        options: dict[str, Any] = {
+            "strategy": arguments.strategy or "auto",
+            "gap": arguments.gap,
+            "time_limit": arguments.time_limit,
+        }
         if arguments.config:
-            strategy = from_toml(arguments.config, base=strategy, kind=self.strategy_class)
-        self.strategy_class.of(strategy)  # a misspelt name is quicker to report than a file is to read
+            options["strategy"] = from_toml(
+                arguments.config, base=options["strategy"], kind=self.strategy_class
+            )
+        self.strategy_class.of(options["strategy"])
+        if arguments.checkpoint:
+            options["checkpoint"] = Checkpoint(arguments.checkpoint, interval=arguments.checkpoint_interval)
+        self._check_outputs(arguments)
         instance = self.read(arguments)
-        limits = {"gap": arguments.gap, "time_limit": arguments.time_limit}
         with live_progress() as show:
-            result = self.solve(instance, arguments, strategy=strategy, callback=show, **limits)
-        if arguments.json:
-            for note in getattr(instance, "notes", ()):
+            result = self.solve(instance, arguments, callback=show, **options)
+        try:
+            if arguments.out:
+                self.save(result, arguments.out)
+            if arguments.plot:
+                self._write_picture(result, arguments.plot)
+        finally:  # a full disk must not lose the answer
+            for note in getattr(instance, "notes", ()) if arguments.json else ():
                 print(printable(note), file=sys.stderr)
-        print(to_json(self.document(instance, result)) if arguments.json else self.summary(instance, result))
+            print(to_json(self.document(result)) if arguments.json else self.summary(instance, result))
         return 0 if result.status in _AS_ASKED else 130 if result.status == Status.INTERRUPTED else 1
+
+    def _check_outputs(self, arguments: Namespace) -> None:
+        if arguments.plot is not None:
+            require_matplotlib()
+        for flag, suffixes in (("out", self.out_suffixes), ("plot", _PICTURES), ("checkpoint", ())):
+            if (path := getattr(arguments, flag)) is None:
+                continue
+            storage.check_writable(path, suffixes)
+            others = (value for name, value in vars(arguments).items() if name != flag)
+            words = (word for value in others for word in (value if isinstance(value, list) else [value]))
+            if any(
+                isinstance(word, str) and os.path.realpath(word) == os.path.realpath(path) for word in words
+            ):
+                raise InputError(
+                    f"{path}: --{flag} would overwrite a file that this command uses; name another"
+                )
+
+    def _write_picture(self, result: Any, path: str) -> None:
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(12, 5.5), layout="constrained")
+        left, right = figure.subplots(1, 2, width_ratios=[3, 2])
+        self.draw(result, left)
+        plot_convergence(result, ax=right)
+        with storage.atomically(path) as file:
+            figure.savefig(file, format=path.rpartition(".")[2].lower(), dpi=110)
+
+
+class VerifyCommand(Command):
+    """Check a saved result against the input that it holds."""
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", metavar="FILE", help="JSON from --out or --json")
+        parser.add_argument(
+            "--time-limit",
+            type=float,
+            default=60,
+            metavar="SECONDS",
+            help="for proving the bound (default: 60)",
+        )
+
+    def run(self, arguments: Namespace) -> int:
+        kind = storage.read_document(arguments.file)["format"].removeprefix("colgen ")
+        solver = registry.registered("commands").get(kind)
+        if solver is None or not isinstance(command := solver.load()(), SolveCommand):
+            raise InputError(
+                f"{arguments.file}: no installed command checks {kind!r} files; save a result as .json"
+            )
+        faults, holds = command.verify(arguments.file, arguments.time_limit)
+        print("\n".join(f"rejected: {fault}" for fault in faults) or f"verified: {holds}")
+        return 1 if faults else 0
 
 
 class CompareCommand(Command):

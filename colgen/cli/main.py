@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from typing import NoReturn
@@ -23,7 +24,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label must not cost the user a result
     try:
-        code = _dispatch(words)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"colgen: warning: {message}", file=sys.stderr
+            )
+            code = _dispatch(words)
         sys.stdout.flush()
         return code
     except InputError as error:

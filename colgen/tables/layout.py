@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from colgen.errors import InputError
-from colgen.tables import delimited, text
+from colgen.tables import delimited, text, workbook
 from colgen.tables.delimited import SAMPLE, Row
 from colgen.tables.numerals import MISSING, is_number
 from colgen.tables.table import Table, fold
@@ -47,14 +47,17 @@ class TableOptions:
 
 
 def read_table(path: str | os.PathLike[str], options: TableOptions, expected: Iterable[str] = ()) -> Table:
-    """Read a delimited text file. `expected` names help to tell the header from titles."""
+    """Read delimited text or an xlsx workbook. `expected` names help to tell the header from titles."""
     return parse_table(text.read_bytes(path), str(path), options, expected)
 
 
 def parse_table(content: bytes, name: str, options: TableOptions, expected: Iterable[str] = ()) -> Table:
     """Read a table from a file's bytes."""
-    decoded, notes = _decode(content, name, options)
-    rows, delimiter = delimited.split(decoded, name, options.delimiter)
+    if workbook.is_archive(content):
+        rows, delimiter, notes = _padded(workbook.sheet_rows(content, name, options.sheet)), "", list[str]()
+    else:
+        decoded, notes = _decode(content, name, options)
+        rows, delimiter = delimited.split(decoded, name, options.delimiter)
     table = _assemble(rows, name, options.header, {fold(word) for word in expected})
     table.decimal, table.semicolons = options.decimal, delimiter == ";"
     table.notes += notes
@@ -63,8 +66,17 @@ def parse_table(content: bytes, name: str, options: TableOptions, expected: Iter
 
 def words_of_lines(content: bytes, name: str, options: TableOptions) -> list[Row]:
     """Read a file that is no table as numbered lines of words, which spaces or semicolons part."""
+    if workbook.is_archive(content):
+        return []
     lines = enumerate(_decode(content, name, options)[0].split("\n"), 1)
     return [(number, words) for number, line in lines if (words := re.findall(r'[^\s;"]+', line))]
+
+
+def _padded(rows: Iterator[Row]) -> Iterator[Row]:
+    """A sheet leaves out empty cells at the end of a row, and unlike text it is sure which those are."""
+    sample = list(itertools.islice(rows, SAMPLE))
+    width = max((len(cells) for _, cells in sample), default=0)
+    return ((line, cells + [""] * (width - len(cells))) for line, cells in itertools.chain(sample, rows))
 
 
 def _decode(content: bytes, name: str, options: TableOptions) -> tuple[str, list[str]]:

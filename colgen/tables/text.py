@@ -33,6 +33,8 @@ def read_bytes(path: str | os.PathLike[str], most: int | None = None) -> bytes:
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
     """Decode a file and give every line the same ending. Return the text, and notes on any guess."""
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name}: this is an old or locked Excel file; save it as xlsx or CSV")
     notes = []
     chosen = encoding or _evident_encoding(content)
     try:

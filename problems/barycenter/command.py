@@ -1,14 +1,21 @@
 """``colgen barycenter``."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import Any
 
+from colgen import InputError
 from colgen.cli import add_table_flags, aligned, counted, table_options
-from colgen.jsonify import plain_data
-from problems.barycenter.reading import Dataset, read
+from colgen.tables.table import words
+from problems.barycenter import saving
+from problems.barycenter.dataset import Dataset
+from problems.barycenter.plotting import plot
+from problems.barycenter.reading import read
 from problems.barycenter.result import Result
+from problems.barycenter.roles import LATITUDES
 from problems.barycenter.solving import solve
 from problems.barycenter.strategy import Strategy
+from problems.barycenter.verification import verify
 from strategies.commands import SolveCommand
 
 _POINTS_SHOWN = 10
@@ -18,9 +25,15 @@ class BarycenterCommand(SolveCommand):
     """Find an exact Wasserstein barycenter of point sets."""
 
     strategy_class = Strategy
+    out_suffixes = saving.SUFFIXES
 
     def add_input_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("files", nargs="+", metavar="FILE", help="tables with one point per row")
+        parser.add_argument(
+            "files",
+            nargs="+",
+            metavar="FILE",
+            help="tables with one point per row, greyscale images, or npz archives",
+        )
         parser.add_argument(
             "--by",
             type=_names,
@@ -36,22 +49,40 @@ class BarycenterCommand(SolveCommand):
             metavar="W",
             help="uniform (the default), size, inverse-size, or a number per measure such as 1,2,1",
         )
+        parser.add_argument(
+            "--geo", action="store_true", help="take coordinates as longitude and latitude; measure in km"
+        )
+        parser.add_argument("--invert", action="store_true", help="give an image's mass to its dark pixels")
         add_table_flags(parser)
 
     def read(self, arguments: Namespace) -> Dataset:
-        return read(
-            arguments.files,
-            by=arguments.by,
-            coords=arguments.coords,
-            mass=arguments.mass,
-            options=table_options(arguments),
-        )
+        columns = {"by": arguments.by, "coords": arguments.coords, "mass": arguments.mass}
+        data = read(arguments.files, invert=arguments.invert, options=table_options(arguments), **columns)
+        geojson = (getattr(arguments, "out", None) or "").lower().endswith(".geojson")
+        if (arguments.geo or geojson) and set(words(data.axes[0])) & set(LATITUDES):
+            raise InputError(f"the first coordinate is {data.axes[0]!r}; give longitude first in --coords")
+        if geojson:
+            saving.require_places(data)
+        return data
 
     def solve(self, instance: Dataset, arguments: Namespace, **options: Any) -> Result:
-        return solve(instance.points, instance.masses, arguments.weights, **options)
+        return solve(instance, weights=arguments.weights, geo=arguments.geo, **options)
 
-    def document(self, instance: Dataset, result: Result) -> Any:
-        return plain_data(result) | {"labels": instance.labels}
+    def document(self, result: Result) -> Any:
+        return saving.document(result)
+
+    def save(self, result: Result, path: str) -> None:
+        saving.save(result, path)
+
+    def draw(self, result: Result, ax: Any) -> None:
+        plot(result, ax=ax)
+
+    def verify(self, path: str, time_limit: float | None) -> tuple[Sequence[str], str]:
+        check = verify(saving.load(path), time_limit=time_limit)
+        return (
+            check.faults,
+            f"objective {check.objective:.9g}, proven lower bound {check.lower_bound:.9g}, gap {check.gap:.2g}",
+        )
 
     def summary(self, instance: Dataset, result: Result) -> str:
         return _summary(instance, result)
@@ -75,7 +106,7 @@ def _summary(data: Dataset, result: Result) -> str:
         ["input", sizes],
         *(["", note] for note in data.notes),
         ["status", f"{result.status} ({result.message})"],
-        ["objective", f"{result.objective:.9g}"],
+        ["objective", f"{result.objective:.9g}" + " km²" * result.geo],
         ["lower bound", f"{result.lower_bound:.9g} (gap {result.gap:.2g})"],
         ["time", f"{result.time:.3g} s, {counted(len(result.history), 'iteration')}"],
         [
@@ -84,7 +115,7 @@ def _summary(data: Dataset, result: Result) -> str:
         ],
         [
             "barycenter",
-            counted(count, "point") + ("; the heaviest follow (--json gives all)" * (count > _POINTS_SHOWN)),
+            counted(count, "point") + ("; the heaviest follow (--out saves all)" * (count > _POINTS_SHOWN)),
         ],
     ]
     heaviest = (-result.masses).argsort(kind="stable")[:_POINTS_SHOWN]

@@ -30,6 +30,9 @@ class DantzigWolfe(Formulation, PricingOracle):
         self._transportation = SOLVERS[transport](*(instance.split(instance.masses)[i] for i in pair))
         self._certificate = opening.duals
 
+    def identity(self) -> Any:
+        return super().identity(), self.instance.masses, self._pair
+
     def rows(self) -> Rows:
         sides = np.append(self.instance.masses[self._in_master], 1.0)
         return Rows(lower=sides, upper=sides)
@@ -44,13 +47,17 @@ class DantzigWolfe(Formulation, PricingOracle):
         return DualStart(duals=np.zeros(self._in_master.sum() + 1), bound=self.constant)
 
     def answer(self, solution: Solution) -> Plan:
-        plans = solution.columns.keys
+        plans = [Plan(*key) for key in solution.columns.keys]
         masses = np.concatenate(
             [plan.masses * share for plan, share in zip(plans, solution.values, strict=True)]
         )
         return Plan(np.concatenate([plan.tuples for plan in plans]), masses).merged()
 
     def certificate(self, result: Result) -> DualStart:
+        if result.duals is not None and result.bound > (self._certificate.bound or 0.0) * (1 + 1e-10):
+            self.price(
+                PricingRequest(duals=result.duals, tolerance=1e-9 * result.bound)
+            )  # they came from a checkpoint
         return self._certificate
 
     def price(self, request: PricingRequest) -> PricingResult:
@@ -100,4 +107,4 @@ class DantzigWolfe(Formulation, PricingOracle):
     def _column(self, plan: Plan) -> Columns:
         tuples = self.instance.columns(plan.tuples)
         served = tuples.activity(plan.masses, len(self._in_master))[self._in_master]
-        return Columns.from_matrix(tuples.costs @ plan.masses, np.append(served, 1.0), [plan])
+        return Columns.from_matrix(tuples.costs @ plan.masses, np.append(served, 1.0), [tuple(plan)])

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 import colgen
 from colgen import Columns, DualStart, PricingOracle, Problem, Result, Rows, Solution
@@ -19,6 +20,17 @@ class Formulation(Problem):
     def __init__(self, opening: Opening) -> None:
         self.opening, self.instance = opening, opening.instance
         self.constant, self.absolute_gap = self.instance.constant, self.instance.resolution
+
+    def identity(self) -> Any:
+        return self.instance.centred, self.instance.shifts, self.instance.sizes, self.instance.weights
+
+    @abstractmethod
+    def start(self) -> Columns:
+        """Give the opening's columns."""
+
+    @abstractmethod
+    def dual_start(self) -> DualStart:
+        """Give duals that prove a bound."""
 
     @abstractmethod
     def certificate(self, result: Result) -> DualStart:

@@ -30,7 +30,7 @@ def support_of(given: Any, measures: Measures, name: str) -> tuple[Floats, Float
             f"{name} has {sites.shape[1]} coordinates per row, but the measures have {dimension}"
         )
     shares = check_masses(masses, len(sites), name)
-    return sites[shares > 0], shares[shares > 0]
+    return measures.to_plane(sites[shares > 0]), shares[shares > 0]
 
 
 def take_hint(opening: Opening, reduction: Reduction, given: Barycenter, deadline: Deadline) -> bool:

@@ -1,5 +1,6 @@
 """Checking and normalising the caller's input."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 from colgen import InputError
 from colgen.arrays import Floats
 from colgen.errors import unknown_name
+from problems.barycenter.dataset import Dataset, axis_names
+from problems.barycenter.geo import LocalMap, check_degrees
 
 WEIGHTINGS = {"uniform": 0, "size": 1, "inverse-size": -1}
 """The power of a measure's number of rows that gives its weight."""
@@ -24,15 +27,27 @@ Weights = ArrayLike | str | None
 
 @dataclass(frozen=True, eq=False)
 class Measures:
-    """The input as float arrays, row for row, with masses and weights that sum to 1."""
+    """The input as float arrays, row for row, with masses and weights that sum to 1.
+
+    `points` are what distances are measured between. With a `map`, `data` keeps the degrees.
+    """
 
     points: list[Floats]
     masses: list[Floats]
     weights: Floats
+    data: Dataset
+    map: LocalMap | None
+
+    def to_plane(self, places: Floats) -> Floats:
+        """Convert from the caller's coordinates."""
+        return places if self.map is None else self.map.to_kilometres(places)
 
 
-def check_measures(points: Arrays, masses: Masses, weights: Weights) -> Measures:
+def check_measures(points: Arrays | Dataset, masses: Masses, weights: Weights, geo: bool = False) -> Measures:
     """Check the arguments of `solve`. Errors count measures and rows from 0."""
+    named = points if isinstance(points, Dataset) else None
+    if named is not None:
+        points, masses = named.points, named.masses if masses is None else masses
     clouds = [check_cloud(cloud, f"measure {i}") for i, cloud in enumerate(_listed(points, "points"))]
     if not clouds:
         raise InputError("points holds no measure; give a list with one (k, d) array per measure")
@@ -46,7 +61,28 @@ def check_measures(points: Arrays, masses: Masses, weights: Weights) -> Measures
     if len(given) != len(clouds):
         raise InputError(f"masses has {len(given)} entries for {len(clouds)} measures; give one per measure")
     shares = [check_masses(given[i], len(cloud), f"measure {i}") for i, cloud in enumerate(clouds)]
-    return Measures(clouds, shares, _check_weights(weights, [len(cloud) for cloud in clouds]))
+    if named and (len(named.labels), len(named.axes)) != (len(clouds), clouds[0].shape[1]):
+        raise InputError("the dataset needs one label per measure and one axis per coordinate")
+    data = Dataset(
+        points=clouds,
+        masses=shares,
+        labels=list(named.labels) if named else [str(i) for i in range(len(clouds))],
+        axes=list(named.axes)
+        if named
+        else ["longitude", "latitude"]
+        if geo
+        else axis_names(clouds[0].shape[1]),
+        notes=list(named.notes) if named else [],
+    )
+    local, planar = None, clouds
+    if geo:
+        for i, cloud in enumerate(clouds):
+            check_degrees(cloud, f"measure {named.labels[i]!r}" if named else f"measure {i}")
+        local = LocalMap(
+            np.concatenate([cloud[share > 0] for cloud, share in zip(clouds, shares, strict=True)])
+        )
+        planar = [local.to_kilometres(cloud) for cloud in clouds]
+    return Measures(planar, shares, _check_weights(weights, [len(cloud) for cloud in clouds]), data, local)
 
 
 def check_cloud(cloud: Any, name: str) -> Floats:
@@ -107,7 +143,11 @@ def _normalised(amounts: Floats) -> Floats:
 
 
 def _listed(arrays: Any, name: str) -> list[Any]:
-    if isinstance(arrays, str | bytes | dict) or not np.iterable(arrays) or hasattr(arrays, "columns"):
+    if isinstance(arrays, str | os.PathLike) or hasattr(arrays, "columns"):
+        raise InputError(
+            f"{name} must be a list with one array per measure; pass a file or data frame through barycenter.read"
+        )
+    if isinstance(arrays, bytes | dict) or not np.iterable(arrays):
         raise InputError(f"{name} must be a list with one array per measure, not a {type(arrays).__name__}")
     return list(arrays)
 

@@ -3,59 +3,83 @@
 import os
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from colgen import InputError
 from colgen.arrays import Floats
-from colgen.tables import Table, TableOptions, read_table
+from colgen.tables import Table, TableOptions, read_bytes, read_table
 from colgen.tables.table import fold
+from colgen.tables.workbook import frame_table
+from problems.barycenter.array_files import IMAGE_SUFFIXES, from_image, from_npz
+from problems.barycenter.dataset import Dataset
 from problems.barycenter.roles import OBVIOUS_NAMES, assign_roles
 
 _TOTALS = ("total", "totals", "grand total", "sum")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Dataset:
-    """Measures as they were read.
-
-    Attributes
-    ----------
-    points : list of (k_i, d) ndarray
-    masses : list of (k_i,) ndarray
-        As given, not normalised.
-    labels : list of str
-        One per measure.
-    axes : list of str
-        The names of the coordinates.
-    notes : list of str
-        Which columns were used, and what was assumed or left out.
-    """
-
-    points: list[Floats]
-    masses: list[Floats]
-    labels: list[str]
-    axes: list[str]
-    notes: list[str]
-
-
 def read(
-    paths: Sequence[str | os.PathLike[str]],
+    sources: Any,
     *,
-    by: Sequence[str] = (),
-    coords: Sequence[str] = (),
+    by: str | Sequence[str] = (),
+    coords: str | Sequence[str] = (),
     mass: str | None = None,
+    invert: bool = False,
     options: TableOptions | None = None,
 ) -> Dataset:
-    """Read measures from tables. A measure is the rows with the same `by` labels, or else a file."""
-    options = options or TableOptions()
-    expected = [*by, *coords, mass or "", *OBVIOUS_NAMES]
-    parts = []
-    for path in paths:
-        table = read_table(path, options, expected)
-        parts.append(_from_table(table, by, coords, mass, len(paths) == 1, options.skip_missing))
-    return _join(parts, [str(path) for path in paths], merge=bool(by))
+    """Read measures from tables, greyscale images, npz archives or data frames.
+
+    Parameters
+    ----------
+    sources : path or data frame, or a list of them
+    by : column or list of columns, optional
+        Rows with the same labels form a measure. The default is a single table's column "measure" or
+        "group", and otherwise one measure per source.
+    coords : column or list of columns, optional
+    mass : column, optional
+        "none" gives equal masses. Without `coords` or `mass`, obvious names are used.
+    invert : bool
+        Give an image's mass to its dark pixels, not its bright ones.
+    options : colgen.TableOptions, optional
+
+    Returns
+    -------
+    Dataset
+    """
+    listed = (
+        list(sources)
+        if np.iterable(sources) and not (isinstance(sources, str) or hasattr(sources, "columns"))
+        else [sources]
+    )
+    if not listed:
+        raise InputError("there is no file to read")
+    by, coords = ([names] if isinstance(names, str) else list(map(str, names)) for names in (by, coords))
+    options, parts, names = options or TableOptions(), [], []
+    for number, source in enumerate(listed):
+        if hasattr(source, "columns"):
+            table = frame_table(source, f"data frame {number}")
+        elif not isinstance(source, str | os.PathLike):
+            raise InputError(
+                f"give paths or data frames, not a {type(source).__name__}; arrays go straight to solve"
+            )
+        elif (suffix := Path(source).suffix.lower()) in (*IMAGE_SUFFIXES, ".npz"):
+            if by or coords or mass:
+                raise InputError(f"{source}: this is no table, so --by, --coords and --mass don't apply")
+            content = read_bytes(source)
+            parts.append(
+                from_npz(content, str(source))
+                if suffix == ".npz"
+                else from_image(content, str(source), invert)
+            )
+            names.append(str(source))
+            continue
+        else:
+            table = read_table(source, options, [*by, *coords, mass or "", *OBVIOUS_NAMES])
+        parts.append(_from_table(table, by, coords, mass, len(listed) == 1, options.skip_missing))
+        names.append(table.source)
+    return _join(parts, names, merge=bool(by))
 
 
 def _from_table(

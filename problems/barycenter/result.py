@@ -8,6 +8,7 @@ import numpy as np
 
 from colgen import Iteration, Status
 from colgen.arrays import Floats, Ints
+from problems.barycenter.dataset import Dataset
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -36,6 +37,10 @@ class Result:
         to no more than its cost, and against the normalised masses they sum to `lower_bound`.
     weights : (n,) ndarray
         The normalised weights λ.
+    data : Dataset
+        The input, with its labels and normalised masses.
+    geo : bool
+        Whether coordinates are longitude and latitude. Costs and potentials are then in square kilometres.
     strategy : str
         The strategy's name, or "custom".
     method : str
@@ -55,6 +60,8 @@ class Result:
     message: str
     potentials: list[Floats]
     weights: Floats
+    data: Dataset
+    geo: bool
     strategy: str
     method: str
     history: tuple[Iteration, ...]

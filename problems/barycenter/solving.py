@@ -1,16 +1,21 @@
 """The plugin's main call."""
 
 import time
+import warnings
 from typing import Any
 
 import numpy as np
 
 import colgen
 from colgen.bounds import relative_gap
+from colgen.checkpoint import Keeper
+from colgen.storage import FilePath
 from colgen.verdict import INTERRUPTED, TIME_IS_UP, Verdict, final_verdict, gap_verdict
 from problems.barycenter.assembly import first_opening, formulate, improve, refine, settle
 from problems.barycenter.coupling import Plan
+from problems.barycenter.dataset import Dataset
 from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
+from problems.barycenter.geo import ACCURATE_WITHIN
 from problems.barycenter.hints import Barycenter, take_hint
 from problems.barycenter.instance import Instance
 from problems.barycenter.measures import Arrays, Masses, Weights, check_measures
@@ -22,23 +27,25 @@ _SHORTCUTS = {"sorted": "sorting", "transport": "two-marginal transport"}
 
 
 def solve(
-    points: Arrays,
+    points: Arrays | Dataset,
     masses: Masses = None,
     weights: Weights = None,
     strategy: str | colgen.Strategy = "auto",
     gap: float | None = None,
     time_limit: float | None = None,
     *,
+    geo: bool = False,
     start: Barycenter | None = None,
     iteration_limit: int | None = None,
     executor: Any = None,
+    checkpoint: colgen.Checkpoint | FilePath | None = None,
     callback: colgen.Callback | None = None,
 ) -> Result:
     """Find an exact Wasserstein barycenter of discrete measures, with a proven bound.
 
     Parameters
     ----------
-    points : list of (k_i, d) array_like
+    points : list of (k_i, d) array_like, or Dataset
         One array per measure; (k_i,) for one dimension.
     masses : list of (k_i,) array_like, optional
         Zero or more, and normalised for you. The default is equal masses.
@@ -49,11 +56,15 @@ def solve(
         The relative gap to stop at: 1e-8, unless the strategy has its own.
     time_limit : float, optional
         Seconds.
+    geo : bool
+        Take the coordinates as longitude and latitude, and measure in kilometres on a local map.
     start : Result, (k, d) array_like, or a tuple (points, masses), optional
         A barycenter to begin from: an earlier result, or an approximation from any tool.
     iteration_limit : int, optional
     executor : concurrent.futures.Executor or distributed.Client, optional
         Shares out the sweeps over all tuples. Box search doesn't use it.
+    checkpoint : path or colgen.Checkpoint, optional
+        Resume from this file if it exists, and save the columns and the bound to it as the run goes on.
     callback : callable, optional
         Called with each `colgen.Iteration`. Returning True stops the run.
 
@@ -70,28 +81,36 @@ def solve(
     chosen = Strategy.of(strategy)
     limits = chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit)
     deadline = colgen.Deadline(limits.time_limit)
-    measures = check_measures(points, masses, weights)
+    measures = check_measures(points, masses, weights, geo)
+    if measures.map is not None and measures.map.reach > ACCURATE_WITHIN:
+        warnings.warn(
+            f"the places lie up to {measures.map.reach:,.0f} km from their centre; beyond "
+            f"{ACCURATE_WITHIN:,.0f} km, a flat map's distances can be too long by more than 0.4%",
+            stacklevel=2,
+        )
     reduction = Reduction(measures)
     chosen = settle(reduction.instance, chosen.replace(limits=limits))
     opening = first_opening(reduction.instance, chosen.start)
+    problem, pricing = formulate(opening, chosen, executor)
+    keeper = None if checkpoint is None else Keeper(checkpoint, problem)
     method = _SHORTCUTS.get(chosen.start, "the start") + " alone"
     history: tuple[colgen.Iteration, ...] = ()
     try:
-        improve(
-            opening,
-            chosen,
-            deadline,
-            has_plan=start is not None and take_hint(opening, reduction, start, deadline),
-        )
-        if opening.gap > limits.gap:
-            refine(opening, chosen, deadline)
+        if not (keeper and keeper.saved):
+            hinted = start is not None and take_hint(opening, reduction, start, deadline)
+            improve(opening, chosen, deadline, has_plan=hinted)
+            if opening.gap > limits.gap:
+                refine(opening, chosen, deadline)
         verdict = None if chosen.master.extended else gap_verdict(opening.gap, limits.gap)
         if verdict is None:
-            problem, pricing = formulate(opening, chosen, executor)
-            method = f"{pricing} from the {chosen.start} start"
-            verdict, history = _run(problem, chosen, deadline, callback)
+            method = f"{pricing} from " + (
+                "a checkpoint" if keeper and keeper.saved else f"the {chosen.start} start"
+            )
+            verdict, history = _run(problem, chosen, deadline, checkpoint, callback)
     except KeyboardInterrupt:
         verdict = INTERRUPTED
+    if keeper and not keeper.saved and not history:  # the loop didn't get to save
+        keeper.write(problem.start(), problem.dual_start().duals, problem.dual_start().bound)
 
     plan = reduction.restore_plan(opening.plan)
     means, costs = reduction.locate(plan.tuples)
@@ -100,7 +119,7 @@ def solve(
     proven_gap = relative_gap(objective, bound, reduction.instance.resolution)
     status, message = final_verdict(verdict, proven_gap, limits.gap)
     return Result(
-        points=means,
+        points=means if measures.map is None else measures.map.to_degrees(means),
         masses=plan.masses,
         assignment=plan.tuples,
         objective=objective,
@@ -110,6 +129,8 @@ def solve(
         message=message,
         potentials=reduction.restore_potentials(opening.duals.duals, bound),
         weights=measures.weights,
+        data=measures.data,
+        geo=bool(geo),
         strategy=strategy if isinstance(strategy, str) else "custom",
         method=method,
         history=history,
@@ -118,13 +139,19 @@ def solve(
 
 
 def _run(
-    problem: Formulation, strategy: Strategy, deadline: colgen.Deadline, callback: colgen.Callback | None
+    problem: Formulation,
+    strategy: Strategy,
+    deadline: colgen.Deadline,
+    checkpoint: colgen.Checkpoint | FilePath | None,
+    callback: colgen.Callback | None,
 ) -> tuple[Verdict, tuple[colgen.Iteration, ...]]:
     """Run the loop, and leave its plan and bound in the problem's opening."""
     if deadline.expired:
         return TIME_IS_UP, ()
     instance, opening = problem.instance, problem.opening
-    run = colgen.solve(problem, strategy=strategy, time_limit=deadline.remaining, callback=callback)
+    run = colgen.solve(
+        problem, strategy=strategy, time_limit=deadline.remaining, checkpoint=checkpoint, callback=callback
+    )
     if run.answer is not None:
         if strategy.master.extended:
             _require_barycenter(instance, run.answer, run.objective)

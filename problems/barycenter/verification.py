@@ -9,6 +9,7 @@ from colgen import Deadline, InputError, PricingRequest, Status
 from colgen.bounds import OPTIMAL_GAP, relative_gap
 from colgen.strategy import Limits
 from problems.barycenter.assembly import exact_oracle, quickest_oracle
+from problems.barycenter.dataset import Dataset
 from problems.barycenter.hints import Barycenter, support_of
 from problems.barycenter.measures import Arrays, Masses, Measures, Weights, check_measures
 from problems.barycenter.reduction import Reduction
@@ -46,10 +47,11 @@ class Verification:
 
 def verify(
     barycenter: Barycenter,
-    points: Arrays,
+    points: Arrays | Dataset | None = None,
     masses: Masses = None,
     weights: Weights = None,
     *,
+    geo: bool | None = None,
     time_limit: float | None = 60,
 ) -> Verification:
     """Check a result's claims, or grade a barycenter from any other tool.
@@ -60,8 +62,8 @@ def verify(
         A `Result` has its marginals, points, cost, bound and status checked; the bound is proven again
         from its potentials. Anything else gets its true cost, by exact transport to each measure, and a
         bound from a solve that starts at it.
-    points, masses, weights
-        The input, as for `solve`.
+    points, masses, weights, geo
+        The input, as for `solve`. With no points, a result is checked against the input that it holds.
     time_limit : float or None
         Seconds for proving the bound.
 
@@ -70,13 +72,19 @@ def verify(
     Verification
     """
     Limits(time_limit=time_limit)
-    measures = check_measures(points, masses, weights)
+    if isinstance(barycenter, Result):
+        geo = barycenter.geo if geo is None else geo
+        if points is None:
+            points, weights = barycenter.data, barycenter.weights if weights is None else weights
+    if points is None:
+        raise InputError("to grade a barycenter from another tool, give the measures too")
+    measures = check_measures(points, masses, weights, bool(geo))
     reduction = Reduction(measures)
     if isinstance(barycenter, Result):
         return _check(barycenter, reduction, Deadline(time_limit))
     objective = _true_cost(barycenter, measures)
     bound = solve(
-        measures.points, measures.masses, measures.weights, time_limit=time_limit, start=barycenter
+        measures.data, None, measures.weights, geo=bool(geo), time_limit=time_limit, start=barycenter
     ).lower_bound
     gap = relative_gap(objective, bound, reduction.instance.resolution)
     return Verification(faults=(), objective=objective, lower_bound=min(bound, objective), gap=gap)
@@ -113,8 +121,12 @@ def _check(result: Result, reduction: Reduction, deadline: Deadline) -> Verifica
             )
     means, costs = reduction.locate(result.assignment)
     objective = float((costs * result.masses).sum())
-    reach = _CLOSE * np.sqrt(objective + instance.variance) + 1e-14 * np.abs(means)
-    for point in np.flatnonzero((np.abs(result.points - means) > reach).any(axis=1))[:1]:
+    reach = (
+        _CLOSE * np.sqrt(objective + instance.variance)
+        + 1e-14 * np.abs(means)
+        + 1e-9 * (measures.map is not None)
+    )
+    for point in np.flatnonzero((np.abs(measures.to_plane(result.points) - means) > reach).any(axis=1))[:1]:
         faults.append(f"point {point} is not the weighted mean of the rows that it serves")
     slack = _CLOSE * objective + 10 * instance.resolution
     if not abs(result.objective - objective) <= slack:

@@ -17,6 +17,7 @@ from colgen import (
     PricingOracle,
     PricingRequest,
     Problem,
+    Result,
     Rows,
     Solution,
     Variables,
@@ -94,6 +95,14 @@ class Decomposition(Problem, BranchingRule):
             columns, lower=linear.lower[free], upper=linear.upper[free], integer=linear.integer[free]
         )
 
+    def identity(self) -> Any:
+        numbers = {
+            name: part
+            for name, part in vars(self._linear).items()
+            if name not in ("variables", "constraints")
+        }
+        return numbers, self._parts.of_row
+
     def start(self) -> Columns | None:
         return None if self.first_solution is None else self.first_solution.columns
 
@@ -109,15 +118,26 @@ class Decomposition(Problem, BranchingRule):
 
     @cached_property
     def first_solution(self) -> Solution | None:
-        """An early integer solution from HiGHS's heuristics on the whole model. It spares the first phase."""
-        integer = self._linear.integer
-        if not integer.any():
+        """The first integer solution that HiGHS meets in the whole model. It spares the first phase."""
+        return self._search_compact({"mip_max_improving_sols": 1}, self._deadline.remaining / 10)
+
+    def better_solution(self, lp: Result, deadline: Deadline) -> Solution | None:
+        """A heuristic: the best that HiGHS finds at the whole model's root."""
+        return self._search_compact({}, deadline.remaining / 4)
+
+    def _search_compact(self, options: dict[str, Any], seconds: float) -> Solution | None:
+        linear = self._linear
+        if not linear.integer.any():
             return None
-        options = {"mip_max_improving_sols": 5, "mip_max_nodes": 1, "mip_feasibility_tolerance": 1e-9}
-        x = self._compact(options).solve_mip(integer, self._deadline.remaining / 10)
+        x = self._compact(options | {"mip_max_nodes": 1, "mip_feasibility_tolerance": 1e-9}).solve_mip(
+            linear.integer, seconds
+        )
         if x is None:
             return None
-        x = np.where(integer, np.round(x), x).clip(self._linear.lower, self._linear.upper)
+        x = np.where(linear.integer, np.round(x), x).clip(linear.lower, linear.upper)
+        activity = linear.matrix @ x
+        if (np.maximum(linear.row_lower - activity, activity - linear.row_upper) > 1e-7).any():
+            return None  # rounding spoilt it, as it can beside a large coefficient
         columns = Columns.concatenate(
             map(Subproblem.columns, self._blocks, (x[own] for own in self._members))
         )

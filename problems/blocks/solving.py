@@ -10,10 +10,11 @@ import numpy as np
 
 import colgen
 from colgen import Iteration, Status
+from colgen.storage import FilePath
 from problems.blocks.decomposition import Decomposition, Oracles
 from problems.blocks.extraction import LinearModel, extract
 from problems.blocks.partition import LINKING, partition
-from strategies import Diving, IntegerResult, RestrictedMip, solve_integer
+from strategies import Diving, IntegerResult, solve_integer
 
 # A block's columns are dense. Below this range the master's time doesn't matter.
 _ROWS_FOR_DENSE = range(40, 1000)
@@ -72,6 +73,7 @@ def solve(
     time_limit: float | None = None,
     node_limit: int | None = None,
     executor: Any = None,
+    checkpoint: colgen.Checkpoint | FilePath | None = None,
     callback: colgen.Callback | None = None,
 ) -> Result:
     """Solve a linear Pyomo model by Dantzig-Wolfe decomposition, and by branch-and-price if it has integers.
@@ -89,7 +91,7 @@ def solve(
     oracles : callable or dict of callables, optional
         Makes a `colgen.PricingOracle` from a `Subproblem`: one for all blocks, or one per block's key or
         position. HiGHS prices the others, and steps in when such an oracle finds and proves nothing.
-    strategy, gap, time_limit, callback : optional
+    strategy, gap, time_limit, checkpoint, callback : optional
         As in `colgen.solve`.
     node_limit : int, optional
         Of branch-and-price. 0 stops after the root and its heuristics.
@@ -108,19 +110,24 @@ def solve(
     if strategy == "auto" and len(parts.names) + np.count_nonzero(parts.of_row == LINKING) in _ROWS_FOR_DENSE:
         chosen = chosen.replace(master=colgen.DenseMaster())
 
-    def run(linear: LinearModel) -> colgen.Result | IntegerResult:
+    def run(
+        linear: LinearModel, checkpoint: colgen.Checkpoint | FilePath | None = None
+    ) -> colgen.Result | IntegerResult:
         problem = Decomposition(linear, parts, oracles, executor, deadline)
         options: dict[str, Any] = {
             "strategy": chosen,
             "gap": limits.gap,
             "time_limit": deadline.remaining,
+            "checkpoint": checkpoint,
             "callback": callback,
         }
         if not linear.integer.any():
             return colgen.solve(problem, **options)
         # Fixing a column fixes its continuous part too, so mixed blocks are left to the tree's own dives.
         pure = linear.integer[parts.of_variable != LINKING].all()
-        heuristics = (Diving(discrepancies=0), RestrictedMip()) if pure else ()
+        heuristics = (
+            (problem.better_solution, Diving(discrepancies=0)) if pure else (problem.better_solution,)
+        )
         return solve_integer(
             problem,
             heuristics=heuristics,
@@ -148,7 +155,7 @@ def solve(
             nodes=0,
             time=time.perf_counter() - began,
         )
-    found = run(linear)
+    found = run(linear, checkpoint)
     if found.status is Status.UNBOUNDED and linear.integer.any():  # so is the MIP, if it has any solution
         probe = run(dataclasses.replace(linear, costs=0 * linear.costs))
         status = found.status if probe.answer is not None else probe.status

@@ -1,8 +1,10 @@
 """One-dimensional cutting stock and bin packing."""
 
 from problems.cutting_stock.formulation import CuttingStock
-from problems.cutting_stock.reading import read
+from problems.cutting_stock.plotting import plot
+from problems.cutting_stock.reading import Dataset, read
 from problems.cutting_stock.result import Pattern, Result
+from problems.cutting_stock.saving import load, save
 from problems.cutting_stock.solving import solve
 
-__all__ = ["CuttingStock", "Pattern", "Result", "read", "solve"]
+__all__ = ["CuttingStock", "Dataset", "Pattern", "Result", "load", "plot", "read", "save", "solve"]

@@ -2,9 +2,12 @@
 
 import itertools
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import Any
 
 from colgen.cli import add_table_flags, aligned, counted, table_options
+from problems.cutting_stock import saving
+from problems.cutting_stock.plotting import plot
 from problems.cutting_stock.reading import Dataset, read
 from problems.cutting_stock.result import Result
 from problems.cutting_stock.solving import NODE_LIMIT, CuttingStrategy, solve
@@ -15,6 +18,7 @@ class CuttingStockCommand(SolveCommand):
     """Cut pieces from as few rolls as possible."""
 
     strategy_class = CuttingStrategy
+    out_suffixes = saving.SUFFIXES
 
     def add_input_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", help="a BPPLIB file, or a table of widths and demands")
@@ -43,8 +47,20 @@ class CuttingStockCommand(SolveCommand):
             **options,
         )
 
-    def document(self, instance: Dataset, result: Result) -> Any:
-        return result
+    def document(self, result: Result) -> Any:
+        return saving.document(result)
+
+    def save(self, result: Result, path: str) -> None:
+        saving.save(result, path)
+
+    def draw(self, result: Result, ax: Any) -> None:
+        plot(result, ax=ax)
+
+    def verify(self, path: str, time_limit: float | None) -> tuple[Sequence[str], str]:
+        result = saving.load(path)
+        return saving.faults_of(
+            result, time_limit
+        ), f"{result.objective} rolls, proven lower bound {result.lower_bound}"
 
     def summary(self, instance: Dataset, result: Result) -> str:
         facts = [

@@ -1,6 +1,7 @@
 """Gilmore and Gomory's LP: one column per pattern, and one row per width."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -77,6 +78,9 @@ class CuttingStock(Problem):
         counts = np.minimum(columns.coefficients, _left(rows)[columns.rows])
         starts = np.append(0, (counts > 0).cumsum())[columns.starts]
         return Columns(columns.costs, starts, columns.rows[counts > 0], counts[counts > 0])
+
+    def identity(self) -> Any:
+        return self.order.widths, self.order.capacity
 
     def answer(self, solution: Solution) -> Solution:
         return solution

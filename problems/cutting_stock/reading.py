@@ -39,7 +39,7 @@ def read(
         A table needs it. A BPPLIB file has its own.
     width, demand : str, optional
         A table's columns, if their names aren't obvious.
-    options : colgen.tables.TableOptions, optional
+    options : colgen.TableOptions, optional
     """
     options, content, name = options or TableOptions(), read_bytes(path), str(path)
     lines = words_of_lines(content, name, options) if options.header is None else None

@@ -38,6 +38,8 @@ class Result:
         The plan. It cuts exactly the demand.
     lp_patterns : tuple of Pattern
         The LP's solution, with fractional counts.
+    widths, demands : tuple
+        The order: distinct widths, widest first.
     capacity : float
     nodes : int
         Of branch-and-price.
@@ -54,6 +56,8 @@ class Result:
     gap: float
     patterns: tuple[Pattern, ...]
     lp_patterns: tuple[Pattern, ...]
+    widths: tuple[float, ...]
+    demands: tuple[int, ...]
     capacity: float
     nodes: int
     history: tuple[Iteration, ...]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import colgen
+from colgen.storage import FilePath
 from colgen.verdict import final_verdict
 from problems.cutting_stock.arc_flow import ArcBranching
 from problems.cutting_stock.formulation import CuttingStock
@@ -35,6 +36,7 @@ def solve(
     gap: float | None = None,
     time_limit: float | None = None,
     node_limit: int | None = NODE_LIMIT,
+    checkpoint: colgen.Checkpoint | FilePath | None = None,
     callback: colgen.Callback | None = None,
 ) -> Result:
     """Cut the demanded pieces from as few rolls as possible.
@@ -47,7 +49,7 @@ def solve(
         The default is one of each.
     capacity : number
         The width of a roll.
-    strategy, gap, time_limit, callback : optional
+    strategy, gap, time_limit, checkpoint, callback : optional
         As in `colgen.solve`.
     node_limit : int or None
         Of branch-and-price. None searches until the plan is proven optimal, which can take very long.
@@ -72,6 +74,7 @@ def solve(
         incumbent=problem.first_fit,
         gap=gap,
         time_limit=time_limit,
+        checkpoint=checkpoint,
         callback=callback,
     )
     patterns, relaxed = exact_plan(order, found.answer), found.lp.solution or problem.first_fit
@@ -93,6 +96,8 @@ def solve(
             describe(order, cuts, count)
             for cuts, count in zip(cuts_of(relaxed), relaxed.values.tolist(), strict=True)
         ),
+        widths=tuple(plain(width * order.unit) for width in order.widths.tolist()),
+        demands=tuple(order.demands.tolist()),
         capacity=plain(order.roll),
         nodes=found.nodes,
         history=found.history,

@@ -2,15 +2,16 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 import colgen
-from colgen import Columns, InputError, Problem, Result, Solution, Status, Strategy
+from colgen import Columns, Deadline, InputError, Problem, Result, Solution, Status, Strategy
 from colgen.bounds import OPTIMAL_GAP
 from colgen.fingerprints import distinct
 from colgen.loop import Callback
+from colgen.storage import FilePath
 from colgen.strategy import require_number
 from colgen.verdict import INTERRUPTED, Verdict, gap_verdict
 from strategies.integer.branching import BranchingRule
@@ -20,7 +21,7 @@ from strategies.integer.result import IntegerResult
 from strategies.integer.state import Finished, SearchState
 from strategies.integer.tree import Tree
 
-Heuristic = Diving | RestrictedMip
+Heuristic = Diving | RestrictedMip | Callable[[Result, Deadline], Solution | None]
 
 _ENDS_AT_THE_ROOT = (Status.INFEASIBLE, Status.UNBOUNDED, Status.STOPPED, Status.INTERRUPTED)
 
@@ -35,6 +36,7 @@ def solve_integer(
     gap: float | None = None,
     time_limit: float | None = None,
     node_limit: int | None = None,
+    checkpoint: colgen.Checkpoint | FilePath | None = None,
     callback: Callback | None = None,
 ) -> IntegerResult:
     """Look for a solution in which column values, and the variables marked integer, are whole.
@@ -47,22 +49,25 @@ def solve_integer(
     problem : Problem
     strategy : str or Strategy
         For every LP. Its gap and time limit apply to the whole search.
-    heuristics : sequence of Diving or RestrictedMip
+    heuristics : sequence of Diving, RestrictedMip or callable
+        A callable gets the LP's `Result` and a `Deadline`, and returns an integer `Solution` or None.
     branching : BranchingRule, optional
         It also decides which solutions count as integer.
     node_limit : int, optional
         Of branch-and-price.
     incumbent : Solution, optional
         An integer solution that you already have.
-    gap, time_limit, callback : optional
-        As in `colgen.solve`.
+    gap, time_limit, checkpoint, callback : optional
+        As in `colgen.solve`. A checkpoint holds the LP's columns and bound; the integer search begins anew.
 
     Returns
     -------
     IntegerResult
     """
-    if not isinstance(problem, Problem) or not all(isinstance(one, Heuristic) for one in heuristics):
-        raise InputError("give a colgen.Problem, and heuristics that are Diving or RestrictedMip objects")
+    if not isinstance(problem, Problem) or not all(
+        callable(one) or isinstance(one, Diving | RestrictedMip) for one in heuristics
+    ):
+        raise InputError("give a colgen.Problem, and heuristics that are Diving, RestrictedMip or functions")
     if node_limit is not None:
         require_number("node_limit", node_limit, least=0, whole=True)
     chosen = Strategy.of(strategy)
@@ -81,6 +86,7 @@ def solve_integer(
         strategy=chosen,
         gap=min(1e-9, chosen.limits.gap),
         time_limit=share * state.deadline.remaining,
+        checkpoint=checkpoint,
         callback=callback,
     )
     try:
@@ -108,9 +114,13 @@ def _search(
     for heuristic in heuristics if lp.solution is not None and not whole else ():
         if isinstance(heuristic, Diving):
             dive(state, heuristic, state.root, lp)
-        else:
+        elif isinstance(heuristic, RestrictedMip):
             found = state.best[1].columns if state.best[1] else Columns.empty()
             solve_restricted(state, heuristic, distinct(Columns.concatenate([lp.columns, found])))
+        else:
+            if (solution := heuristic(lp, state.deadline)) is not None:
+                _accept(state, solution)
+            state.report()
     if state.branching is not None and lp.solution is not None and not whole:
         return Tree(state, lp).search(node_limit)
     if lp.status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT) or lp.solution is None:

@@ -38,7 +38,7 @@ def test_all_denver_months(data, cli):
 def test_json_has_the_results_fields(cli, table):
     code, out, _ = cli("barycenter", table, "--by", "day", "--weights", "1,2", "--json")
     printed, result = json.loads(out), barycenter.solve(*OBJECTIVE, weights=[1, 2])
-    assert (code, printed["labels"]) == (0, ["Mon", "Tue"])
+    assert (code, printed["data"]["labels"]) == (0, ["Mon", "Tue"])
     for name in ("objective", "lower_bound", "gap", "status"):
         assert printed[name] == getattr(result, name)
     for name in ("points", "masses", "assignment"):

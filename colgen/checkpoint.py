@@ -1,0 +1,152 @@
+"""Saving a run's columns and bound, so that it can go on later."""
+
+import json
+import math
+import os
+import time
+import zipfile
+import zlib
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from colgen.arrays import Floats
+from colgen.columns import Columns
+from colgen.digest import digest
+from colgen.errors import InputError
+from colgen.problem import DualStart, Problem
+from colgen.storage import FilePath, atomically, check_writable, require_version
+from colgen.strategy import require_number
+
+FORMAT, VERSION = "colgen checkpoint", 1
+
+_ARRAYS = ("costs", "starts", "rows", "coefficients")
+_CONTAINERS: dict[str, Any] = {"tuple": tuple, "list": list, "frozenset": frozenset, "set": set}
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A file that a run resumes from if it exists, and saves to every `interval` seconds and when it ends."""
+
+    path: FilePath
+    _: KW_ONLY
+    interval: float = 30.0
+
+    def __post_init__(self) -> None:
+        require_number("the checkpoint's interval", self.interval, least=0)
+
+
+class Saved(NamedTuple):
+    """What a checkpoint holds."""
+
+    columns: Columns
+    proof: DualStart | None
+
+
+class Keeper:
+    """Reads and writes one problem's checkpoint. It refuses a bad path or file at once."""
+
+    def __init__(self, checkpoint: Checkpoint | FilePath, problem: Problem) -> None:
+        self._settings = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint)
+        self._path, self._last = self._settings.path, -math.inf
+        check_writable(self._path)
+        rows = problem.rows()
+        self._identity = digest([problem.identity(), rows.lower, rows.upper, problem.maximise])
+        self.saved = self._read() if os.path.exists(self._path) else None
+
+    @property
+    def due(self) -> bool:
+        """Whether the interval has passed since the last write."""
+        return time.monotonic() >= self._last + self._settings.interval
+
+    def write(self, columns: Columns, duals: Floats | None, bound: float | None) -> None:
+        """Replace the file, atomically. `duals` prove `bound`; both are in the problem's own direction."""
+        proven = duals is not None and bound is not None and math.isfinite(bound)
+        header = {
+            "format": FORMAT,
+            "version": VERSION,
+            "problem": self._identity,
+            "bound": bound if proven else None,
+        }
+        arrays: dict[str, Any] = {name: getattr(columns, name) for name in _ARRAYS} | {
+            "duals": duals if proven else np.zeros(0)
+        }
+        if columns.keys.dtype.hasobject:
+            header["keys"] = [_encode(key) for key in columns.keys.tolist()]
+        else:
+            arrays["keys"] = columns.keys
+        with atomically(self._path) as file:
+            np.savez(file, header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8), **arrays)
+        self._last = time.monotonic()
+
+    def _read(self) -> Saved:
+        path = self._path
+        try:
+            with zipfile.ZipFile(path) as archive:
+                if archive.testzip() is not None:
+                    raise ValueError("a checksum fails")
+            with np.load(path, allow_pickle=False) as arrays:
+                header = json.loads(arrays["header"].tobytes())
+                if header["format"] != FORMAT:
+                    raise ValueError("it has another format")
+                require_version(path, header["version"], VERSION)
+                if header["problem"] != self._identity:
+                    raise InputError(
+                        f"{path}: this checkpoint is of other input; remove it, or name another file"
+                    )
+                keys = [_decode(key) for key in header["keys"]] if "keys" in header else arrays["keys"]
+                proof = (
+                    None
+                    if header["bound"] is None
+                    else DualStart(duals=arrays["duals"], bound=header["bound"])
+                )
+                costs, starts, rows, coefficients = (arrays[name] for name in _ARRAYS)
+                return Saved(Columns(costs, starts, rows, coefficients, keys), proof)
+        except InputError:
+            raise
+        except (
+            OSError,
+            ValueError,
+            KeyError,
+            TypeError,
+            EOFError,
+            RuntimeError,
+            zipfile.BadZipFile,
+            zlib.error,
+        ) as error:
+            raise InputError(
+                f"{path}: this is no checkpoint, or a damaged one ({error}); remove it, or name another file"
+            ) from None
+
+
+def _encode(key: Any) -> Any:
+    """Write a key as JSON. There is no pickle, so loading a checkpoint can't run code."""
+    if isinstance(key, np.generic):
+        key = key.item()
+    if key is None or isinstance(key, str | int | float):
+        return key
+    if isinstance(key, np.ndarray) and key.dtype.kind in "biufU":
+        return {"array": key.tolist(), "dtype": key.dtype.str}
+    if isinstance(key, dict):
+        return {"dict": [[_encode(name), _encode(item)] for name, item in key.items()]}
+    for name, kind in _CONTAINERS.items():
+        if type(key) is kind:
+            return {name: [_encode(item) for item in key]}
+    raise InputError(
+        f"a checkpoint can't hold a column key of type {type(key).__name__}; "
+        "make keys from numbers, text, arrays, and plain tuples, lists, sets and dicts"
+    )
+
+
+def _decode(key: Any) -> Any:
+    if not isinstance(key, dict):
+        return key
+    if "array" in key:
+        return np.array(key["array"], dtype=key["dtype"])
+    ((name, items),) = key.items()
+    return (
+        {_decode(k): _decode(v) for k, v in items}
+        if name == "dict"
+        else _CONTAINERS[name](map(_decode, items))
+    )

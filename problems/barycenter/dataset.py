@@ -1,0 +1,36 @@
+"""Measures with their names."""
+
+from dataclasses import dataclass, field
+
+from colgen.arrays import Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Dataset:
+    """Measures with labels, as `read` returns them and `solve` accepts them.
+
+    Attributes
+    ----------
+    points : list of (k_i, d) ndarray
+    masses : list of (k_i,) ndarray
+    labels : list of str
+        One per measure.
+    axes : list of str
+        The names of the coordinates.
+    notes : list of str
+        Which columns were used, and what was assumed or left out.
+    """
+
+    points: list[Floats]
+    masses: list[Floats]
+    labels: list[str]
+    axes: list[str]
+    notes: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<Dataset: {len(self.points)} measures, {sum(map(len, self.points))} points, dimension {len(self.axes)}>"
+
+
+def axis_names(dimension: int) -> list[str]:
+    """Name coordinates that came without names."""
+    return list("xyz"[:dimension]) if dimension <= 3 else [f"x{k + 1}" for k in range(dimension)]

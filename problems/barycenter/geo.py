@@ -1,0 +1,61 @@
+"""Longitude and latitude as kilometres on a local map."""
+
+import numpy as np
+
+from colgen import InputError
+from colgen.arrays import Floats
+
+EARTH_RADIUS = 6371.0088
+ACCURATE_WITHIN = 1000.0
+"""Kilometres from the centre within which the map stretches no distance by more than 0.42%."""
+
+
+def check_degrees(places: Floats, name: str) -> None:
+    """Require rows of longitude and latitude."""
+    if places.shape[1] != 2:
+        raise InputError(
+            f"{name} has {places.shape[1]} coordinates per row; places need longitude and latitude"
+        )
+    for row in np.flatnonzero((np.abs(places) > [360, 90]).any(axis=1))[:1]:
+        raise InputError(
+            f"{name}, row {row}: ({places[row, 0]:g}, {places[row, 1]:g}) is no place; "
+            "give longitude and then latitude, in degrees"
+        )
+
+
+class LocalMap:
+    """The azimuthal equidistant projection of a sphere about the centre of some places.
+
+    It works on unit vectors, so the 180th meridian and the poles are nothing special.
+
+    Attributes
+    ----------
+    reach : float
+        Kilometres from the centre to the farthest place.
+    """
+
+    def __init__(self, places: Floats) -> None:
+        x, y, z = _unit_vectors(places).mean(axis=0)
+        lon, lat = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+        up = _unit_vectors(np.degrees([[lon, lat]]))[0]
+        east = np.array([-np.sin(lon), np.cos(lon), 0])
+        self._frame = np.array([east, np.cross(up, east), up])
+        self.reach = float(np.hypot(*self.to_kilometres(places).T).max())
+
+    def to_kilometres(self, places: Floats) -> Floats:
+        """Map (k, 2) degrees to kilometres east and north of the centre."""
+        east, north, up = np.einsum("ad,kd->ak", self._frame, _unit_vectors(places))
+        bearing, distance = np.arctan2(north, east), EARTH_RADIUS * np.arctan2(np.hypot(east, north), up)
+        return np.column_stack([distance * np.cos(bearing), distance * np.sin(bearing)])
+
+    def to_degrees(self, points: Floats) -> Floats:
+        """Map back, with longitudes from -180 to 180."""
+        angle = np.hypot(*points.T) / EARTH_RADIUS
+        local = np.column_stack([points / EARTH_RADIUS * np.sinc(angle / np.pi)[:, None], np.cos(angle)])
+        x, y, z = np.einsum("ad,ka->dk", self._frame, local)
+        return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+
+
+def _unit_vectors(places: Floats) -> Floats:
+    lon, lat = np.radians(places).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
