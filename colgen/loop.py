@@ -17,7 +17,7 @@ from colgen.problem import Problem
 from colgen.restricted import RestrictedMaster
 from colgen.result import Iteration, Result, Status
 from colgen.storage import FilePath
-from colgen.strategy import Strategy
+from colgen.strategy import DEFAULT_GAP, Strategy
 from colgen.verdict import INTERRUPTED, MASTER_VERDICTS, TIME_IS_UP, Verdict, diagnose, gap_verdict
 
 Callback = Callable[[Iteration], object]
@@ -27,7 +27,7 @@ def solve(
     problem: Problem,
     *,
     strategy: str | Strategy = "auto",
-    gap: float | None = None,
+    gap: float | None = DEFAULT_GAP,
     time_limit: float | None = None,
     iteration_limit: int | None = None,
     checkpoint: Checkpoint | FilePath | None = None,

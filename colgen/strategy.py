@@ -12,7 +12,13 @@ from colgen.master import MasterProblem
 from colgen.policy import ColumnPolicy, Deletion, EveryCandidate
 from colgen.stabiliser import Stabiliser
 
-DEFAULT_GAP = 1e-8
+
+class _Default(float):
+    """A default that can be told from the same number given on purpose."""
+
+
+DEFAULT_GAP: float = _Default(1e-8)
+"""As an argument, it leaves a strategy's own gap in force."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +35,7 @@ class Limits:
         Solves of the master.
     """
 
-    gap: float = DEFAULT_GAP
+    gap: float = float(DEFAULT_GAP)
     time_limit: float | None = None
     iteration_limit: int | None = None
 
@@ -41,8 +47,10 @@ class Limits:
             require_number("iteration_limit", self.iteration_limit, least=1, whole=True)
 
     def replace(self, **given: float | None) -> Self:
-        """Return a copy with those of the given limits that aren't None."""
-        changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+        """Return a copy with those of the given limits that aren't None or a default."""
+        changes: dict[str, Any] = {
+            name: value for name, value in given.items() if not isinstance(value, _Default | None)
+        }
         return dataclasses.replace(self, **changes)
 
 

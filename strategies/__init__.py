@@ -1,6 +1,7 @@
 """Problem-independent parts for a `colgen.Strategy`, its configuration, and integer search."""
 
 from strategies.by_block import ByBlock
+from strategies.commands import SolveCommand
 from strategies.comparison import Comparison, Trial, compare
 from strategies.configuration import from_dict, from_toml
 from strategies.deletion import CapPool, DeleteIdle
@@ -26,6 +27,7 @@ __all__ = [
     "IntegerResult",
     "RestrictedMip",
     "Smoothing",
+    "SolveCommand",
     "Trial",
     "compare",
     "from_dict",

@@ -7,6 +7,7 @@ from typing import Any
 
 import colgen
 from colgen.cli.display import aligned
+from colgen.strategy import DEFAULT_GAP
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +18,7 @@ class Trial:
     status: str
     message: str
     objective: float | None = None
-    gap: float | None = None
+    gap: float | None = DEFAULT_GAP
     iterations: int | None = None
     columns: int | None = None
     time: float | None = None
@@ -45,7 +46,7 @@ def compare(
     problem: colgen.Problem | Callable[..., Any],
     strategies: Sequence[str] | Mapping[str, str | colgen.Strategy],
     *,
-    gap: float | None = None,
+    gap: float | None = DEFAULT_GAP,
     time_limit: float | None = None,
 ) -> Comparison:
     """Solve one instance with each strategy, and tabulate time, iterations, columns added and gap.

@@ -16,7 +16,7 @@ from problems.barycenter.roles import LATITUDES
 from problems.barycenter.solving import solve
 from problems.barycenter.strategy import Strategy
 from problems.barycenter.verification import verify
-from strategies.commands import SolveCommand
+from strategies import SolveCommand
 
 _POINTS_SHOWN = 10
 

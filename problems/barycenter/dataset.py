@@ -28,7 +28,8 @@ class Dataset:
     notes: list[str] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        return f"<Dataset: {len(self.points)} measures, {sum(map(len, self.points))} points, dimension {len(self.axes)}>"
+        sizes = f"{len(self.points)} measures, {sum(map(len, self.points))} points"
+        return f"<Dataset: {sizes}, dimension {len(self.axes)}>"
 
 
 def axis_names(dimension: int) -> list[str]:

@@ -10,6 +10,7 @@ import colgen
 from colgen.bounds import relative_gap
 from colgen.checkpoint import Keeper
 from colgen.storage import FilePath
+from colgen.strategy import DEFAULT_GAP
 from colgen.verdict import INTERRUPTED, TIME_IS_UP, Verdict, final_verdict, gap_verdict
 from problems.barycenter.assembly import first_opening, formulate, improve, refine, settle
 from problems.barycenter.coupling import Plan
@@ -31,7 +32,7 @@ def solve(
     masses: Masses = None,
     weights: Weights = None,
     strategy: str | colgen.Strategy = "auto",
-    gap: float | None = None,
+    gap: float | None = DEFAULT_GAP,
     time_limit: float | None = None,
     *,
     geo: bool = False,

@@ -11,6 +11,7 @@ import numpy as np
 import colgen
 from colgen import Iteration, Status
 from colgen.storage import FilePath
+from colgen.strategy import DEFAULT_GAP
 from problems.blocks.decomposition import Decomposition, Oracles
 from problems.blocks.extraction import LinearModel, extract
 from problems.blocks.partition import LINKING, partition
@@ -69,7 +70,7 @@ def solve(
     linking: Any = None,
     oracles: Oracles = None,
     strategy: str | colgen.Strategy = "auto",
-    gap: float | None = None,
+    gap: float | None = DEFAULT_GAP,
     time_limit: float | None = None,
     node_limit: int | None = None,
     executor: Any = None,

@@ -5,6 +5,17 @@ from problems.cutting_stock.plotting import plot
 from problems.cutting_stock.reading import Dataset, read
 from problems.cutting_stock.result import Pattern, Result
 from problems.cutting_stock.saving import load, save
-from problems.cutting_stock.solving import solve
+from problems.cutting_stock.solving import Strategy, solve
 
-__all__ = ["CuttingStock", "Dataset", "Pattern", "Result", "load", "plot", "read", "save", "solve"]
+__all__ = [
+    "CuttingStock",
+    "Dataset",
+    "Pattern",
+    "Result",
+    "Strategy",
+    "load",
+    "plot",
+    "read",
+    "save",
+    "solve",
+]

@@ -10,14 +10,14 @@ from problems.cutting_stock import saving
 from problems.cutting_stock.plotting import plot
 from problems.cutting_stock.reading import Dataset, read
 from problems.cutting_stock.result import Result
-from problems.cutting_stock.solving import NODE_LIMIT, CuttingStrategy, solve
-from strategies.commands import SolveCommand
+from problems.cutting_stock.solving import NODE_LIMIT, Strategy, solve
+from strategies import SolveCommand
 
 
 class CuttingStockCommand(SolveCommand):
     """Cut pieces from as few rolls as possible."""
 
-    strategy_class = CuttingStrategy
+    strategy_class = Strategy
     out_suffixes = saving.SUFFIXES
 
     def add_input_arguments(self, parser: ArgumentParser) -> None:

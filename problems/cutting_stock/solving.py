@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import colgen
 from colgen.storage import FilePath
+from colgen.strategy import DEFAULT_GAP
 from colgen.verdict import final_verdict
 from problems.cutting_stock.arc_flow import ArcBranching
 from problems.cutting_stock.formulation import CuttingStock
@@ -16,7 +17,7 @@ from strategies import CapPool, Smoothing, solve_integer
 
 
 @dataclass(frozen=True, kw_only=True)
-class CuttingStrategy(colgen.Strategy):
+class Strategy(colgen.Strategy):
     """A strategy whose name is looked up among those for cutting stock first."""
 
     group: ClassVar[str] = "strategies.cutting_stock"
@@ -24,7 +25,7 @@ class CuttingStrategy(colgen.Strategy):
 
 NODE_LIMIT = 500
 
-AUTO = CuttingStrategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoothing())
+AUTO = Strategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoothing())
 
 
 def solve(
@@ -33,7 +34,7 @@ def solve(
     *,
     capacity: Length,
     strategy: str | colgen.Strategy = "auto",
-    gap: float | None = None,
+    gap: float | None = DEFAULT_GAP,
     time_limit: float | None = None,
     node_limit: int | None = NODE_LIMIT,
     checkpoint: colgen.Checkpoint | FilePath | None = None,
@@ -65,7 +66,7 @@ def solve(
     """
     began = time.perf_counter()
     problem = CuttingStock(widths, demands, capacity=capacity)
-    order, chosen = problem.order, CuttingStrategy.of(strategy)
+    order, chosen = problem.order, Strategy.of(strategy)
     found = solve_integer(
         problem,
         strategy=chosen,

@@ -12,7 +12,7 @@ from colgen.bounds import OPTIMAL_GAP
 from colgen.fingerprints import distinct
 from colgen.loop import Callback
 from colgen.storage import FilePath
-from colgen.strategy import require_number
+from colgen.strategy import DEFAULT_GAP, require_number
 from colgen.verdict import INTERRUPTED, Verdict, gap_verdict
 from strategies.integer.branching import BranchingRule
 from strategies.integer.diving import Diving, dive
@@ -33,7 +33,7 @@ def solve_integer(
     heuristics: Sequence[Heuristic] = (Diving(), RestrictedMip()),
     branching: BranchingRule | None = None,
     incumbent: Solution | None = None,
-    gap: float | None = None,
+    gap: float | None = DEFAULT_GAP,
     time_limit: float | None = None,
     node_limit: int | None = None,
     checkpoint: colgen.Checkpoint | FilePath | None = None,

@@ -2,7 +2,7 @@
 
 import colgen
 import strategies
-from strategies.commands import SolveCommand
+from strategies import SolveCommand
 
 COINS = colgen.Columns.from_matrix(1.0, [[1, 2, 5]], keys=[1, 2, 5])
 
