@@ -17,6 +17,7 @@ from colgen.problem import Problem, Rows, Solution, Variables
 
 _REDUCED_COST_TOLERANCE = 1e-9
 _DELETIONS_WITHOUT_PROGRESS = 50
+_CROWDED = 4  # columns per row
 
 
 class _Point(NamedTuple):
@@ -144,6 +145,8 @@ class RestrictedMaster:
         The objective can improve by a margin only finitely often, and each time allows only so many
         deletions. So deletion ends, and can't cycle.
         """
+        if self.stuck and len(self) <= _CROWDED * len(self.rows):
+            return 0  # at a degenerate vertex, idle columns are what holds the duals in place
         leaving = chosen & (self.pool.values <= 0) & (self.pool.reduced_costs > self.tolerance)
         if not leaving.any() or not self._deletions_left:
             return 0

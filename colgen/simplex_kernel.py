@@ -47,8 +47,11 @@ class Simplex(NamedTuple):
 def iterate(lp: Simplex, inverse: Inverse, budget: int) -> tuple[int, int]:
     """Pivot at most `budget` times. Return OPTIMAL, PAUSED or TROUBLE, and the number of pivots."""
     direction, pivot_row = lp.work[0], lp.work[1]
+    zero = DUAL_TOLERANCE
+    for dual in lp.duals:  # a smaller slope than the duals' rounding could be chased for ever
+        zero = max(zero, 2e-15 * abs(dual))
     for pivots in range(budget):
-        entering = _steepest(lp)
+        entering = _steepest(lp, zero)
         if entering < 0:
             return OPTIMAL, pivots
         _direction(lp, inverse, entering, direction)
@@ -76,14 +79,14 @@ def iterate(lp: Simplex, inverse: Inverse, budget: int) -> tuple[int, int]:
 
 
 @subroutine
-def _steepest(lp: Simplex) -> int:
+def _steepest(lp: Simplex, zero: float) -> int:
     """Find the column whose edge descends most steeply, or -1."""
     values, lengths, lower, upper = lp.values, lp.sketches[-2], lp.lower, lp.upper
     best, most = -1, 0.0
     for j, slope in enumerate(lp.reduced_costs):
         if slope * slope > most * lengths[j] and lp.movable[j]:
-            up = slope < -DUAL_TOLERANCE and values[j] < upper[j]
-            if up or (slope > DUAL_TOLERANCE and values[j] > lower[j]):
+            up = slope < -zero and values[j] < upper[j]
+            if up or (slope > zero and values[j] > lower[j]):
                 best, most = j, slope * slope / lengths[j]
     return best
 

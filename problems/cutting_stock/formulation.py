@@ -21,13 +21,15 @@ def as_columns(patterns: Ints) -> Columns:
 class PatternPricing(PricingOracle):
     """Finds the patterns that are worth most at the duals. A `limit` trades exactness for speed."""
 
-    def __init__(self, order: Order, limit: int | None = None) -> None:
-        self._order, self._limit = order, limit
+    def __init__(self, order: Order, limit: int | None = None, *, rests_in_dives: bool = False) -> None:
+        self._order, self._limit, self._rests_in_dives = order, limit, rests_in_dives
         self._rows: Rows | None = None
         self._knapsack: Knapsack | None = None
 
     def price(self, request: PricingRequest) -> PricingResult:
         order = self._order
+        if self._rests_in_dives and request.rows is not None and (request.rows.lower < order.demands).any():
+            return PricingResult()
         if self._knapsack is None or request.rows is not self._rows:  # in a dive, less is left to cut
             self._rows = request.rows
             most = order.most_copies(order.demands if request.rows is None else _left(request.rows))
@@ -64,7 +66,8 @@ class CuttingStock(Problem):
 
     def oracles(self) -> list[PricingOracle]:
         quick = [PatternPricing(self.order, _QUICK_LIMIT)] if self.order.capacity > 10 * _QUICK_LIMIT else []
-        return [*quick, PatternPricing(self.order)]
+        # A dive proves nothing, so where there is a quick oracle, that one is enough for it.
+        return [*quick, PatternPricing(self.order, rests_in_dives=bool(quick))]
 
     def start(self) -> Columns:
         return self.first_fit.columns
