@@ -12,8 +12,7 @@ from pathlib import Path
 
 from pyomo.contrib.appsi.solvers import Highs
 
-import colgen
-from benchmarks.harness import figure, print_machine, print_table, timed
+from benchmarks.harness import figure, last_of_root, print_machine, print_table, timed
 from examples.generalised_assignment import build, synthetic
 from problems import blocks
 
@@ -54,26 +53,17 @@ def outcome(seconds: float, objective: float, bound: float) -> str:
     )
 
 
-class RootDone(Exception):
-    """Ends a run the moment that its root is solved, before any heuristic."""
-
-
-def root(case: tuple) -> float:
-    def stop(step: colgen.Iteration) -> None:
-        if step.gap <= 1e-9:
-            raise RootDone(step.bound)
-
-    try:
-        ours(case, callback=stop)
-    except RootDone as done:
-        return done.args[0]
-    raise RuntimeError(f"the root of {case} wasn't solved")
-
-
 def roots(python: str):
     for case in CASES:
-        (seconds, bound), peer = timed(functools.partial(root, case)), gcg(python, case, 120, True)
-        yield ["{} {}×{}".format(*case), f"{bound:.4f}", f"{peer['bound']:.4f}", seconds, peer["seconds"]]
+        seconds, root = timed(functools.partial(last_of_root, functools.partial(ours, case)))
+        peer = gcg(python, case, 120, True)
+        yield [
+            "{} {}×{}".format(*case),
+            f"{root.bound:.4f}",
+            f"{peer['bound']:.4f}",
+            seconds,
+            peer["seconds"],
+        ]
 
 
 def searches(python: str, limit: float):

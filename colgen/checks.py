@@ -14,11 +14,23 @@ from colgen.problem import Problem, Rows
 
 
 def check_rows(problem: Problem) -> Rows:
-    """Fetch the problem's rows."""
+    """Fetch the problem's rows, and catch a slip in its direction."""
+    if hasattr(problem, "maximize") and problem.maximize != problem.maximise:
+        raise ContractError(f"{_name(problem)} sets maximize, which colgen doesn't read; spell it maximise")
     rows = problem.rows()
     if not isinstance(rows, Rows):
         raise ContractError(f"{_name(problem)}.rows returned a {_name(rows)}; return a colgen.Rows")
     return rows
+
+
+def check_total(problem: Problem, values: Floats) -> None:
+    """At an optimum, hold the problem to its word on the sum of column values."""
+    total, least, most = values.sum(), np.sum(problem.min_total), np.sum(problem.max_total)
+    if not least * (1 - 1e-6) - 1e-6 <= total <= most * (1 + 1e-6) + 1e-6:
+        raise ContractError(
+            f"the column values sum to {total:.9g}, outside {_name(problem)}'s min_total and max_total. "
+            "Those promise what the rows imply, and enforce nothing; put such a limit in rows() too"
+        )
 
 
 def check_columns(columns: Columns, row_count: int, owner: object, method: str) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from colgen.checkpoint import Checkpoint, Keeper
+from colgen.checks import check_total
 from colgen.deadline import Deadline
 from colgen.errors import ContractError, InputError
 from colgen.policy import ColumnPolicy, Deletion
@@ -123,6 +124,8 @@ class _Run:
         limits = self.strategy.limits
         self.pricer.check_bound()
         if verdict := gap_verdict(self.pricer.gap, limits.gap) or MASTER_VERDICTS.get(lp_status):
+            if verdict[0] is Status.OPTIMAL and not self.master.lp.extended:
+                check_total(self.problem, self.master.pool.values)
             return verdict
         if self.pricer.infeasible:
             return Status.INFEASIBLE, "no choice of columns can meet the rows"

@@ -43,8 +43,8 @@ class Deletion(ABC):
     """A rule for deleting columns that goes with any policy.
 
     No rule can make the loop cycle: the loop deletes only columns that are at zero with a positive
-    reduced cost, and after 50 deletions without a
-    better objective it deletes nothing until there is one.
+    reduced cost, and at most 50 times without a
+    better objective.
     """
 
     @abstractmethod

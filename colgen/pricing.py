@@ -180,5 +180,5 @@ class Pricer:
                 f"the bound {master.sign * bound:.9g} is {'below' if master.sign < 0 else 'above'} the "
                 f"objective {master.sign * objective:.9g} of a feasible solution. Either an oracle gave a "
                 f"bound that some column beats, or {type(self._problem).__name__}'s min_total, max_total, "
-                "min_cost or dual start is untrue"
+                "min_cost or dual start is untrue. Those are promises, and enforce nothing"
             )

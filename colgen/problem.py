@@ -113,8 +113,8 @@ class Problem(ABC):
     constant : float
         A constant term of the objective.
     min_total, max_total : float or (blocks,) ndarray
-        The values of the generated columns sum to something in this range at an optimum. With several
-        blocks, give one number per block.
+        The values of the generated columns sum to something in this range at any optimum. It is a promise,
+        not a constraint. With several blocks, give one number per block.
     min_cost : float
         For minimisation: a positive number that no column's cost is below. Ordinary variables must then
         add nothing negative to the objective.

@@ -70,9 +70,11 @@ def read_document(path: FilePath) -> dict[str, Any]:
     """Read a JSON result that colgen saved."""
     try:
         document = json.loads(decode(read_bytes(path), str(path))[0])
+    except InputError:
+        raise
     except (ValueError, RecursionError) as error:
-        raise (
-            error if isinstance(error, InputError) else InputError(f"{path}: this isn't whole JSON ({error})")
+        raise InputError(
+            f"{path}: this isn't JSON, or is cut short ({error}); give a result saved as .json"
         ) from None
     if not isinstance(document, dict) or not str(document.get("format")).startswith("colgen "):
         raise InputError(f"{path}: this isn't a result that colgen saved; save one with --out FILE.json")

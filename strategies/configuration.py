@@ -33,6 +33,8 @@ def from_dict(
     """
     if not isinstance(settings, Mapping):
         raise InputError(f"the settings must be a mapping, not {settings!r}")
+    for limit in sorted(settings.keys() & inspect.signature(Limits).parameters.keys()):
+        raise InputError(f"{limit} belongs under [limits]")
     _require_known("key", settings, ["version", "base", *inspect.signature(kind).parameters])
     changes = dict(settings)
     if (version := changes.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:

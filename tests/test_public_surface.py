@@ -47,7 +47,9 @@ def surface():
         yield f"{group}: {' '.join(registry.registered(group))}"
     for name, entry in registry.registered("commands").items():
         entry.load()().add_arguments(parser := argparse.ArgumentParser())
-        flags = (action.option_strings[-1] if action.option_strings else action.dest for action in parser._actions)
+        flags = (
+            action.option_strings[-1] if action.option_strings else action.dest for action in parser._actions
+        )
         yield f"colgen {name}: {' '.join(flags)}"
 
 

@@ -163,6 +163,7 @@ class Table:
                 raise self.fault(
                     row,
                     column,
-                    f"is {cell!r}, which may mean thousands or decimals; give --decimal . or --decimal ,",
+                    f"is {cell!r}, which may mean thousands or decimals; "
+                    "give the decimal mark: 1,234 is over a thousand with --decimal . and near one with --decimal ,",
                 )
         return "."

@@ -12,7 +12,7 @@ from problems.barycenter.dataset import Dataset
 from problems.barycenter.plotting import plot
 from problems.barycenter.reading import read
 from problems.barycenter.result import Result
-from problems.barycenter.roles import LATITUDES
+from problems.barycenter.roles import LATITUDES, LONGITUDES
 from problems.barycenter.solving import solve
 from problems.barycenter.strategy import Strategy
 from problems.barycenter.verification import verify
@@ -61,6 +61,12 @@ class BarycenterCommand(SolveCommand):
         geojson = (getattr(arguments, "out", None) or "").lower().endswith(".geojson")
         if (arguments.geo or geojson) and set(words(data.axes[0])) & set(LATITUDES):
             raise InputError(f"the first coordinate is {data.axes[0]!r}; give longitude first in --coords")
+        if len(data.points) == 1:
+            data.notes.append(
+                "warning: one measure is its own barycenter; name what tells measures apart with --by"
+            )
+        if not arguments.geo and set(words(data.axes[0])) & set(LONGITUDES):
+            data.notes.append("distances are in degrees; --geo measures in kilometres")
         if geojson:
             saving.require_places(data)
         return data

@@ -81,6 +81,7 @@ class _Model:
             if low is not None or high is not None:
                 model.rows.add((low, pyo.quicksum(a * model.x[j] for a, j in terms), high))
         options = {
+            "mip_heuristic_run_feasibility_jump": False,  # its fixed effort outweighs a small block's solve
             "mip_rel_gap": 0.0,
             "mip_abs_gap": 1e-8,
             "mip_feasibility_tolerance": 1e-8,

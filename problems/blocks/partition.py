@@ -53,7 +53,7 @@ def partition(model: Any, linear: LinearModel, blocks: Any, linking: Any) -> Par
                 of_variable,
                 linear.matrix[rows].indices,
                 linear.variables,
-                "make its constraints linking in all blocks but one",
+                "group its constraints into one block, or leave some as linking",
             ),
         ):
             for shared in members[owners[members] != LINKING][:1]:

@@ -101,7 +101,9 @@ def exact(number: Any, name: str) -> Fraction:
             return Fraction(decimal)
     except InvalidOperation:
         pass
-    raise InputError(f"{name} is {number!r}; it must be a number between 1e-99 and 1e99 in size")
+    raise InputError(
+        f"{name} is {number!r}; write a plain number such as 6000 or 2.5, between 1e-99 and 1e99"
+    )
 
 
 def plain(length: Fraction) -> int | float:

@@ -129,7 +129,7 @@ def _search(
         return verdict
     if state.best[1] is None:
         return Status.UNPROVEN, "no integer solution was found, and none is ruled out"
-    return Status.FEASIBLE, "the search ended with the gap still open"
+    return Status.FEASIBLE, "the heuristics left a gap; a branching rule makes the search exact"
 
 
 def _accept(state: SearchState, incumbent: Solution) -> None:

@@ -7,7 +7,18 @@ import time
 import numpy as np
 
 import colgen
-from colgen import Columns, Deadline, Iteration, Problem, Result, Solution, Status, Strategy, Variables
+from colgen import (
+    Columns,
+    ContractError,
+    Deadline,
+    Iteration,
+    Problem,
+    Result,
+    Solution,
+    Status,
+    Strategy,
+    Variables,
+)
 from colgen.arrays import Flags, Floats, Ints
 from colgen.bounds import relative_gap
 from colgen.loop import Callback, asks_to_stop
@@ -70,6 +81,11 @@ class SearchState:
     def offer(self, solution: Solution, objective: float) -> None:
         """Keep an integer solution if it is the best yet. `objective` is in the problem's own direction."""
         if self.problem.integer_objective:
+            if abs(objective - round(objective)) > 1e-3 + 1e-9 * abs(objective):
+                raise ContractError(
+                    f"{type(self.problem).__name__} sets integer_objective, but an integer solution has the "
+                    f"objective {objective:.9g}; set it only if every cost is a whole number"
+                )
             objective = float(round(objective))
         if self.sign * objective < self.best[0] and not len(self.broken_rows(solution)):
             self.best = (self.sign * objective, solution)

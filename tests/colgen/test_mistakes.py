@@ -9,6 +9,7 @@ import pytest
 import colgen
 from colgen import Columns, ContractError, PricingResult
 from colgen.testing import check_master, check_oracles
+from strategies import solve_integer
 from tests.listed import ListOracle, covering, random_lp
 
 
@@ -164,3 +165,18 @@ def test_brute_force_catches_what_a_run_cannot(price, message):
     problem = with_oracle(price)
     with pytest.raises(ContractError, match=message):
         check_oracles(problem, problem.columns)
+
+
+@pytest.mark.parametrize(
+    ("facts", "message"),
+    [
+        ({"maximize": True}, "spell it maximise"),
+        ({"max_total": 1.0, "min_cost": 0.0}, "enforce nothing"),
+        ({"integer_objective": True}, "sets integer_objective, but"),
+    ],
+)
+def test_untrue_facts_about_a_problem(facts, message):
+    problem = covering()
+    vars(problem).update(facts)
+    with pytest.raises(ContractError, match=message):
+        solve_integer(problem)
