@@ -25,8 +25,12 @@ def check_rows(problem: Problem) -> Rows:
 
 def check_total(problem: Problem, values: Floats) -> None:
     """At an optimum, hold the problem to its word on the sum of column values."""
-    total, least, most = values.sum(), np.sum(problem.min_total), np.sum(problem.max_total)
-    if not least * (1 - 1e-6) - 1e-6 <= total <= most * (1 + 1e-6) + 1e-6:
+    total, least, most = values.sum(), problem.min_total, problem.max_total
+    # With blocks, there may be rays, which count towards no block's total.
+    if (
+        np.ndim(least) == np.ndim(most) == 0
+        and not least * (1 - 1e-6) - 1e-6 <= total <= most * (1 + 1e-6) + 1e-6
+    ):
         raise ContractError(
             f"the column values sum to {total:.9g}, outside {_name(problem)}'s min_total and max_total. "
             "Those promise what the rows imply, and enforce nothing; put such a limit in rows() too"
