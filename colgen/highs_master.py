@@ -2,6 +2,8 @@
 
 import functools
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -55,7 +57,7 @@ class HighsMaster(MasterProblem):
 
         self._highs = highspy.Highs()
         self._settings = HIGHS_OPTIONS | self.options
-        self._interruptible = self._timed = False
+        self._timed = False
         self._entries = 0
         for name, value in self._settings.items():
             if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
@@ -68,10 +70,6 @@ class HighsMaster(MasterProblem):
         matrix = (len(columns.rows), columns.starts[:-1].astype(np.int32), columns.rows, columns.coefficients)
         _require(self._highs.addCols(len(columns), columns.costs, lower, upper, *matrix), "columns")
         self._entries += len(columns.rows)
-        if not self._interruptible and self._entries > _LONG_SOLVE_ENTRIES:
-            # Python handles signals only while Python code runs, so run a little at each pivot.
-            self._highs.cbSimplexInterrupt.subscribe(lambda event: None)
-            self._interruptible = True
 
     def remove(self, positions: Ints) -> None:
         self._highs.deleteCols(len(positions), positions.astype(np.int32))
@@ -110,8 +108,7 @@ class HighsMaster(MasterProblem):
         highs, marked = self._highs, integer.nonzero()[0].astype(np.int32)
         highs.changeColsIntegrality(len(marked), marked, np.ones(len(marked), dtype=np.uint8))
         highs.setOptionValue("time_limit", time_limit)
-        highs.cbMipInterrupt.subscribe(lambda event: None)
-        highs.run()
+        _run_interruptibly(highs)
         return (
             np.array(highs.getSolution().col_value) if highs.getInfo().primal_solution_status == 2 else None
         )
@@ -122,8 +119,33 @@ class HighsMaster(MasterProblem):
         return np.where(basic < 0, -1 - basic, basic + len(basic))
 
     def _run(self) -> Any:
-        self._highs.run()
+        if self._entries > _LONG_SOLVE_ENTRIES:
+            _run_interruptibly(self._highs)
+        else:
+            self._highs.run()
         return _VERDICTS.get(_name(self._highs.getModelStatus()), "failed")
+
+
+def _run_interruptibly(highs: Any) -> None:
+    """Run HiGHS in a thread, so that this one can take Ctrl-C and ask it to stop.
+
+    Taking the signal inside one of HiGHS's callbacks would raise through its C++ frames, which crashes.
+    """
+    stop = threading.Event()
+
+    def poll(event: Any) -> None:
+        event.interrupt(stop.is_set())
+
+    hooks = (highs.cbSimplexInterrupt, highs.cbMipInterrupt)
+    for hook in hooks:
+        hook.subscribe(poll)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            pool.submit(highs.run).result()
+        finally:
+            stop.set()
+    for hook in hooks:
+        hook.unsubscribe(poll)
 
 
 @functools.lru_cache(typed=True)

@@ -118,6 +118,8 @@ class _Run:
     def save(self) -> None:
         if self.keeper and self.opened:  # before that, the file may know more than the run does
             (bound, duals), sign = self.pricer.proof, self.master.sign
+            if self.master.lp.extended:  # the bound is of another LP than the problem's own
+                duals = None
             self.keeper.write(self.master.columns, None if duals is None else sign * duals, sign * bound)
 
     def judge(self, lp_status: str, candidates: Candidates | None) -> Verdict | None:

@@ -59,12 +59,16 @@ class Pricer:
         return relative_gap(self._master.best[0], self.proof[0], self._problem.absolute_gap)
 
     def open(self, saved: DualStart | None) -> None:
-        """Fetch the problem's oracles, and a checkpoint's duals or else the problem's dual start."""
+        """Fetch the problem's oracles, and the better of its dual start and a checkpoint's."""
         name = type(self._problem).__name__
         self._oracles = self._problem.oracles()
         if not isinstance(self._oracles, list | tuple) or not self._oracles:
             raise ContractError(f"{name}.oracles must return a list of one or more PricingOracle objects")
-        start, centre = saved or self._problem.dual_start(), None
+        start, centre, sign = self._problem.dual_start(), None, self._master.sign
+        if saved and (
+            start is None or start.bound is None or sign * start.bound < sign * (saved.bound or 0.0)
+        ):
+            start = saved
         if start is not None and not self._master.lp.extended:
             if np.shape(start.duals) != (len(self._master.rows),) or not np.isfinite(start.duals).all():
                 raise ContractError(f"{name}.dual_start must give one finite dual per row")

@@ -11,6 +11,7 @@ from colgen import checks, scaling
 from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns
 from colgen.deadline import Deadline
+from colgen.fingerprints import distinct
 from colgen.master import PRIMAL_TOLERANCE, MasterProblem, MasterSolution
 from colgen.pool import Pool
 from colgen.problem import Problem, Rows, Solution, Variables
@@ -78,11 +79,11 @@ class RestrictedMaster:
         return PRIMAL_TOLERANCE * self._value_unit
 
     def open(self, saved: Columns | None) -> None:
-        """Build the first LP, from a checkpoint's columns or else from the problem's start."""
-        start = saved or self._problem.start()
-        if start is not None:
-            checks.check_columns(start, len(self.rows), self._problem, "start")
-            self._track(start)
+        """Build the first LP, from the problem's start and a checkpoint's columns."""
+        start = self._problem.start()
+        start = Columns.empty() if start is None else start
+        checks.check_columns(start, len(self.rows), self._problem, "start")
+        self._track(start if saved is None else distinct(Columns.concatenate([saved, start])))
         costs = np.concatenate([self.variables.columns.costs, self.columns.costs])
         self._cost_unit = scaling.cost_unit(costs, np.ones(len(costs)), 0.0, 0.0) or 1.0
         if not len(costs):  # solvers disagree about an LP without columns
@@ -168,7 +169,7 @@ class RestrictedMaster:
     def _track(self, columns: Columns) -> None:
         self._batches = [*self._batches, columns]
         self._last_used = np.concatenate(
-            [self._last_used, [self._solves - 1] * len(columns)], dtype=np.int64, casting="unsafe"
+            [self._last_used, np.zeros(len(columns), np.int64) + self._solves - 1]
         )
 
     def _send(self, columns: Columns, weighted: bool = True) -> None:
@@ -224,9 +225,7 @@ class RestrictedMaster:
 
     def _solve_lp(self, deadline: Deadline) -> MasterSolution:
         lp = self.lp.solve(deadline.remaining)
-        checks.check_master_solution(
-            self.lp, lp, len(self.rows), self._first_generated + len(self._last_used)
-        )
+        checks.check_master_solution(self.lp, lp, len(self.rows), self._first_generated + len(self))
         self.pivots += lp.pivots
         if lp.values is None or lp.objective is None:
             return lp
@@ -238,10 +237,9 @@ class RestrictedMaster:
         values = self._values[self._first_generated :]
         self._last_used[values > 0] = self._solves
         self.pool = Pool(self._batches, values, self._solves - self._last_used, self.duals, weight)
-        if self.phase == 2:
+        objective = self._level + self.sign * self._problem.constant
+        # A solve that began afresh and was cut short may not have got back to the last objective.
+        if self.phase == 2 and (lp.status == "optimal" or objective < self.best[0]):
             ordinary = self._values[: len(self.variables)]
-            self.best = (
-                self._level + self.sign * self._problem.constant,
-                _Point(self.pool, ordinary, lp.extras),
-            )
+            self.best = (objective, _Point(self.pool, ordinary, lp.extras))
         return lp

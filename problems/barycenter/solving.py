@@ -97,11 +97,10 @@ def solve(
     method = _SHORTCUTS.get(chosen.start, "the start") + " alone"
     history: tuple[colgen.Iteration, ...] = ()
     try:
-        if not (keeper and keeper.saved):
-            hinted = start is not None and take_hint(opening, reduction, start, deadline)
-            improve(opening, chosen, deadline, has_plan=hinted)
-            if opening.gap > limits.gap:
-                refine(opening, chosen, deadline)
+        hinted = start is not None and take_hint(opening, reduction, start, deadline)
+        improve(opening, chosen, deadline, has_plan=hinted)
+        if opening.gap > limits.gap:
+            refine(opening, chosen, deadline)
         verdict = None if chosen.master.extended else gap_verdict(opening.gap, limits.gap)
         if verdict is None:
             method = f"{pricing} from " + (

@@ -1,6 +1,9 @@
 """One contract for every master."""
 
 import math
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
@@ -122,3 +125,25 @@ def test_a_solver_may_be_given_as_a_class():
 def test_unusable_settings(unusable, message):
     with pytest.raises(colgen.InputError, match=message):
         colgen.solve(covering(), strategy=colgen.Strategy(master=unusable))
+
+
+def test_ctrl_c_inside_a_long_solve():
+    script = """if True:
+        import os, signal, numpy as np, colgen, highspy
+        from tests.listed import covering
+
+        def run(highs, run=highspy.Highs.run):
+            pivots = iter(range(10**9))
+            highs.cbSimplexInterrupt.subscribe(lambda event: next(pivots) == 20 and os.kill(os.getpid(), signal.SIGINT))
+            return run(highs)
+
+        highspy.Highs.run = run
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        problem = covering(rows=200, count=4000)
+        problem.started = 4200
+        print(colgen.solve(problem).status)
+    """
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[2]).strip()
+        == b"interrupted"
+    )
