@@ -25,7 +25,8 @@ class Strategy(colgen.Strategy):
 
 NODE_LIMIT = 500
 
-AUTO = Strategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoothing())
+# A mis-price costs a whole knapsack, so a moderate fixed weight beats the self-adjusting one here.
+AUTO = Strategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoothing(0.7))
 
 
 def solve(
