@@ -1,21 +1,31 @@
 """What two workers gain, and what they cost per iteration: python -m benchmarks.workers"""
 
-import functools
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
+import pyomo.environ as pyo
 from distributed import Client, LocalCluster
 
 import colgen
-from benchmarks.harness import last_of_root, print_machine, print_table, timed
+from benchmarks.harness import print_machine, print_table, timed
 from examples import generalised_assignment, lot_sizing
 from problems import blocks
 
 
 def heavy(executor) -> colgen.Iteration:
-    """The root of 16 blocks that HiGHS solves as MIPs. The heuristics after it are serial, and left out."""
-    model, groups = lot_sizing.build(items=16, periods=24)
-    return last_of_root(functools.partial(blocks.solve, model, groups, executor=executor))
+    """The first 3 iterations on 10 synthetic knapsacks of 4 resources, which HiGHS solves as MIPs."""
+    rng, model = np.random.default_rng(0), pyo.ConcreteModel()
+    agents, jobs, resources = range(10), range(40), range(4)
+    needs = rng.integers(1, 1000, (len(agents), len(resources), len(jobs)))
+    profits = needs.mean(axis=1) + rng.uniform(0, 500, (len(agents), len(jobs)))
+    model.x = pyo.Var(agents, jobs, domain=pyo.Binary)
+    model.room = pyo.Constraint(
+        agents, resources, rule=lambda m, i, r: sum(needs[i, r, j] * m.x[i, j] for j in jobs) <= needs[i, r].sum() / 3
+    )
+    model.shared = pyo.Constraint(jobs, rule=lambda m, j: sum(m.x[:, j]) <= 3)
+    model.profit = pyo.Objective(expr=sum(profits[i, j] * model.x[i, j] for i, j in model.x), sense=pyo.maximize)
+    return blocks.solve(model, linking=model.shared, executor=executor, callback=lambda step: step.number >= 3).history[2]
 
 
 def light(executor) -> blocks.Result:
@@ -64,7 +74,7 @@ def main() -> None:
         raise RuntimeError("the bounds differ")
     print_table(
         "Workers",
-        ["Executor", "Root of lot sizing, seconds", "Speed-up", "Overhead per iteration of 10 blocks, ms"],
+        ["Executor", "3 iterations, seconds", "Speed-up", "Overhead per iteration of 10 blocks, ms"],
         (
             [name, result.elapsed, serial.elapsed / result.elapsed, 1000 * (light - base)]
             for name, (result, light) in runs.items()

@@ -1,6 +1,8 @@
 """Pyomo's persistent solvers, set up for column generation. Importing this module imports Pyomo."""
 
+import contextlib
 import threading
+from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ  # noqa: F401  (it registers the writers that some solvers need)
@@ -51,7 +53,7 @@ def run_solver(
 ) -> tuple[Any, Any]:
     """Solve, and return a verdict in the words of `MasterSolution.status`, and appsi's results.
 
-    `afresh` makes HiGHS forget its last basis and incumbent.
+    `afresh` makes HiGHS forget its last basis and incumbent. `mip` is for HiGHS only.
     """
     highs = solver._solver_model if isinstance(solver, solvers.Highs) else None
     spent = 0.0
@@ -60,6 +62,22 @@ def run_solver(
         if afresh:
             highs.clearSolver()
     solver.config.time_limit = min(spent + time_limit, 1e9)
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, _on_one_thread(solver) if mip else contextlib.nullcontext():
         results = solver.solve(model)
     return _VERDICTS.get(results.termination_condition.name, "failed"), results
+
+
+@contextlib.contextmanager
+def _on_one_thread(solver: Any) -> Iterator[None]:
+    """Keep HiGHS's idle MIP threads from spinning on the cores that other workers need.
+
+    HiGHS fixes its number of threads at its first solve, so its scheduler is reset before and after.
+    """
+    import highspy
+
+    solver.highs_options["threads"] = 1
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
