@@ -21,11 +21,17 @@ def heavy(executor) -> colgen.Iteration:
     profits = needs.mean(axis=1) + rng.uniform(0, 500, (len(agents), len(jobs)))
     model.x = pyo.Var(agents, jobs, domain=pyo.Binary)
     model.room = pyo.Constraint(
-        agents, resources, rule=lambda m, i, r: sum(needs[i, r, j] * m.x[i, j] for j in jobs) <= needs[i, r].sum() / 3
+        agents,
+        resources,
+        rule=lambda m, i, r: sum(needs[i, r, j] * m.x[i, j] for j in jobs) <= needs[i, r].sum() / 3,
     )
     model.shared = pyo.Constraint(jobs, rule=lambda m, j: sum(m.x[:, j]) <= 3)
-    model.profit = pyo.Objective(expr=sum(profits[i, j] * model.x[i, j] for i, j in model.x), sense=pyo.maximize)
-    return blocks.solve(model, linking=model.shared, executor=executor, callback=lambda step: step.number >= 3).history[2]
+    model.profit = pyo.Objective(
+        expr=sum(profits[i, j] * model.x[i, j] for i, j in model.x), sense=pyo.maximize
+    )
+    return blocks.solve(
+        model, linking=model.shared, executor=executor, callback=lambda step: step.number >= 3
+    ).history[2]
 
 
 def light(executor) -> blocks.Result:

@@ -33,8 +33,9 @@ _VERDICTS = {
     "kTimeLimit": "time_limit",
 }
 
-# From this many entries on, a solve may last long enough for someone to press Ctrl-C.
-_LONG_SOLVE_ENTRIES = 20_000
+# After this many new entries, or a solve this slow, the next may last long enough for someone to press Ctrl-C.
+# Allowing for that costs milliseconds.
+_LONG_SOLVE_ENTRIES, _LONG_SOLVE_SECONDS = 20_000, 0.1
 
 
 class HighsMaster(MasterProblem):
@@ -58,7 +59,7 @@ class HighsMaster(MasterProblem):
         self._highs = highspy.Highs()
         self._settings = HIGHS_OPTIONS | self.options
         self._timed = False
-        self._entries = 0
+        self._entries, self._last_seconds = 0, 0.0
         for name, value in self._settings.items():
             if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise InputError(f"HiGHS has no option {name!r} that takes {value!r}")
@@ -119,10 +120,12 @@ class HighsMaster(MasterProblem):
         return np.where(basic < 0, -1 - basic, basic + len(basic))
 
     def _run(self) -> Any:
-        if self._entries > _LONG_SOLVE_ENTRIES:
+        before = self._highs.getRunTime()
+        if self._entries > _LONG_SOLVE_ENTRIES or self._last_seconds > _LONG_SOLVE_SECONDS:
             _run_interruptibly(self._highs)
         else:
             self._highs.run()
+        self._entries, self._last_seconds = 0, self._highs.getRunTime() - before
         return _VERDICTS.get(_name(self._highs.getModelStatus()), "failed")
 
 
