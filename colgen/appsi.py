@@ -8,14 +8,15 @@ from typing import Any
 import pyomo.environ  # noqa: F401  (it registers the writers that some solvers need)
 from pyomo.contrib.appsi import solvers
 
+from colgen.appsi_highs import MendedHighs
 from colgen.errors import InputError, unknown_name
 from colgen.highs_master import HIGHS_OPTIONS
 
-_SOLVERS: dict[str, tuple[str, dict[str, Any]]] = {
-    "highs": ("Highs", HIGHS_OPTIONS),
-    "gurobi": ("Gurobi", {"OptimalityTol": 1e-9, "FeasibilityTol": 1e-9, "DualReductions": 0}),
-    "cplex": ("Cplex", {"simplex_tolerances_optimality": 1e-9, "simplex_tolerances_feasibility": 1e-9}),
-    "cbc": ("Cbc", {"dualTolerance": 1e-9, "primalTolerance": 1e-9}),
+_SOLVERS: dict[str, tuple[type, dict[str, Any]]] = {
+    "highs": (MendedHighs, HIGHS_OPTIONS),
+    "gurobi": (solvers.Gurobi, {"OptimalityTol": 1e-9, "FeasibilityTol": 1e-9, "DualReductions": 0}),
+    "cplex": (solvers.Cplex, {"simplex_tolerances_optimality": 1e-9, "simplex_tolerances_feasibility": 1e-9}),
+    "cbc": (solvers.Cbc, {"dualTolerance": 1e-9, "primalTolerance": 1e-9}),
 }
 
 _ONE_AT_A_TIME = threading.Lock()  # appsi redirects the whole process's output while it solves
@@ -35,7 +36,9 @@ def open_solver(solver: Any = "highs", options: dict[str, Any] | None = None) ->
     if isinstance(solver, str):
         if name not in _SOLVERS:
             raise unknown_name("solver", solver, _SOLVERS)
-        solver = getattr(solvers, _SOLVERS[name][0])
+        solver = _SOLVERS[name][0]
+    elif solver is solvers.Highs:
+        solver = MendedHighs
     if not callable(solver):
         raise InputError(f"solver must be a name or an appsi solver class, not {solver!r}")
     opened = solver()
@@ -44,7 +47,7 @@ def open_solver(solver: Any = "highs", options: dict[str, Any] | None = None) ->
     opened.config.load_solution = False
     own = [key for key in dir(opened) if key.endswith("_options") and not key.startswith("_")]
     for key in own:  # highs_options, gurobi_options and so on
-        getattr(opened, key).update(_SOLVERS.get(name, ("", {}))[1] | (options or {}))
+        getattr(opened, key).update(_SOLVERS.get(name, (None, {}))[1] | (options or {}))
     return opened
 
 

@@ -53,7 +53,7 @@ class DenseMaster(MasterProblem):
             return self._highs.add(columns, lower, upper)
         state = np.zeros((3, len(columns)))
         state[0], state[1] = lower, upper
-        if lower.any() or upper.min() < 0:  # at zero the new columns would not be feasible
+        if lower.any() or upper.min(initial=0) < 0:  # at zero the new columns would not be feasible
             self._basis = None
         bare = Columns(columns.costs, columns.starts, columns.rows, columns.coefficients)
         self._columns = Columns.concatenate([self._columns, bare])

@@ -17,8 +17,8 @@ from colgen.problem import Rows
 class PyomoMaster(MasterProblem):
     """The restricted LP as a Pyomo model, solved through appsi.
 
-    appsi can't add a column, so each new column replaces the rows that it touches, and much of the warm
-    start is lost. Choose this master for another solver or for `extend`, not for speed.
+    appsi can't add a column, so each new column has Pyomo translate the rows that it touches again. Only HiGHS
+    keeps its basis through that. Choose this master for another solver or for `extend`, not for speed.
 
     Parameters
     ----------
@@ -120,6 +120,7 @@ class PyomoMaster(MasterProblem):
             objective=results.best_feasible_objective,
             values=np.array([_value(variable, primals) for variable in self._variables], dtype=np.float64),
             duals=duals,
+            pivots=getattr(self._solver, "pivots", 0),
             extras={variable.name: _value(variable, primals) for variable in self._own},
         )
 
@@ -135,8 +136,6 @@ class PyomoMaster(MasterProblem):
             low, high = (
                 None if np.isinf(b) else float(b) for b in (self._rows.lower[row], self._rows.upper[row])
             )
-            if row in self._lp.rows:
-                del self._lp.rows[row]
             self._lp.rows[row] = body == low if low == high else (low, body, high)
         self._stale[:] = False
 

@@ -39,6 +39,7 @@ def test_adding_removing_and_new_costs(master):
     master.load(Rows(lower=[1, 1]))
     add(master, [4, 4], np.eye(2))
     assert master.solve(math.inf).objective == pytest.approx(8)
+    add(master, [], np.ones((2, 0)))
     add(master, [9, 3], np.ones((2, 2)))
     assert master.solve(math.inf).values == pytest.approx([0, 0, 0, 1])
     master.remove(np.array([0, 3]))
@@ -103,6 +104,19 @@ def test_own_variables_and_side_constraints(started, sign):
     assert sum(result.solution.extras.values()) == pytest.approx(2.5)
 
 
+def test_the_pyomo_master_keeps_its_basis_when_a_row_is_rewritten():
+    problem, master = covering(rows=20, count=100), colgen.PyomoMaster()
+    master.load(problem.rows())
+    pivots = []
+    for costs, matrix in ((problem.costs, problem.matrix), ([1e3], np.ones((20, 1)))):
+        add(master, costs, matrix)
+        solution = master.solve(math.inf)
+        assert solution.objective == pytest.approx(problem.reference()[1])
+        pivots.append(solution.pivots)
+    assert pivots[0] > 10
+    assert pivots[1] == 0  # the dear column touches every row, and changes nothing
+
+
 def test_a_solver_may_be_given_as_a_class():
     from pyomo.contrib.appsi.solvers import Highs
 
@@ -127,8 +141,9 @@ def test_unusable_settings(unusable, message):
         colgen.solve(covering(), strategy=colgen.Strategy(master=unusable))
 
 
-def test_ctrl_c_inside_a_long_solve():
-    script = """if True:
+@pytest.mark.parametrize("name", ["HighsMaster", "PyomoMaster"])
+def test_ctrl_c_inside_a_long_solve(name):
+    script = f"""if True:
         import os, signal, numpy as np, colgen, highspy
         from tests.listed import covering
 
@@ -141,9 +156,7 @@ def test_ctrl_c_inside_a_long_solve():
         signal.signal(signal.SIGINT, signal.default_int_handler)
         problem = covering(rows=200, count=4000)
         problem.started = 4200
-        print(colgen.solve(problem).status)
+        print(colgen.solve(problem, strategy=colgen.Strategy(master=colgen.{name}())).status)
     """
-    assert (
-        subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[2]).strip()
-        == b"interrupted"
-    )
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[2])
+    assert printed.strip() == b"interrupted"

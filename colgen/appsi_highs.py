@@ -1,0 +1,69 @@
+"""appsi's HiGHS interface, mended for many solves in a row. Importing this module imports Pyomo."""
+
+import signal
+import threading
+from types import FrameType
+from typing import Any
+
+from highspy import HighsBasisStatus
+from pyomo.contrib.appsi.solvers import Highs
+
+
+class MendedHighs(Highs):  # type: ignore[misc]  # Pyomo has no type information
+    """Keeps the basis over a change of rows, and lets Ctrl-C through."""
+
+    _interrupt: BaseException | None = None
+
+    @property
+    def pivots(self) -> int:
+        """The simplex iterations of the last solve."""
+        return int(max(0, self._solver_model.getInfoValue("simplex_iteration_count")[1]))
+
+    def update(self, timer: Any = None) -> None:
+        """Bring HiGHS up to date with the model.
+
+        appsi changes a row by deleting it and adding it again, so HiGHS would start afresh. On a degenerate LP
+        the duals would then jump about, and column generation would need many times more iterations.
+        """
+        basis = self._solver_model.getBasis()
+        if not basis.valid:
+            super().update(timer)
+            return
+        # appsi keeps both maps in HiGHS's order.
+        columns = dict(zip(self._pyomo_var_to_solver_var_map, basis.col_status, strict=True))
+        rows = dict(zip(self._pyomo_con_to_solver_con_map, basis.row_status, strict=True))
+        super().update(timer)
+        if self._solver_model.getBasis().valid:
+            return
+        out, basic = HighsBasisStatus.kNonbasic, HighsBasisStatus.kBasic
+        basis.col_status = [columns.get(column, out) for column in self._pyomo_var_to_solver_var_map]
+        basis.row_status = [rows.get(row, basic) for row in self._pyomo_con_to_solver_con_map]
+        basis.alien = True  # HiGHS completes a basis that has lost a column
+        self._solver_model.setBasis(basis)
+
+    def _solve(self, timer: Any) -> Any:
+        """Hold Ctrl-C back until HiGHS has stopped; inside its callbacks it would pass for a failure."""
+        usual = signal.getsignal(signal.SIGINT)
+        if not callable(usual) or threading.current_thread() is not threading.main_thread():
+            return super()._solve(timer)
+
+        def hold(number: int, frame: FrameType | None) -> None:
+            try:
+                usual(number, frame)
+            except BaseException as interrupt:
+                self._interrupt = interrupt
+                self._solver_model.cancelSolve()
+
+        signal.signal(signal.SIGINT, hold)
+        try:
+            return super()._solve(timer)
+        finally:
+            signal.signal(signal.SIGINT, usual)
+            held, self._interrupt = self._interrupt, None
+            if held is not None:
+                self._model = None  # the cancellation sticks, so a later solve must build HiGHS anew
+                raise held
+
+    def _postsolve(self, timer: Any) -> Any:
+        # appsi would print a warning about a cancelled solve.
+        return super()._postsolve(timer) if self._interrupt is None else None
