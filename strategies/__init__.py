@@ -1,5 +1,6 @@
 """Problem-independent parts for a `colgen.Strategy`, its configuration, and integer search."""
 
+from strategies.batch import solve_each
 from strategies.by_block import ByBlock
 from strategies.commands import SolveCommand
 from strategies.comparison import Comparison, Trial, compare
@@ -12,7 +13,6 @@ from strategies.integer.result import IntegerResult
 from strategies.integer.solving import solve_integer
 from strategies.policies import AllColumns, BestColumns, FirstColumns
 from strategies.smoothing import Smoothing
-from strategies.workers import solve_each
 
 __all__ = [
     "AllColumns",

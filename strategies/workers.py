@@ -2,13 +2,11 @@
 
 import threading
 import uuid
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from typing import Any, TypeVar
+from typing import Any
 
 from colgen import InputError
-
-Value = TypeVar("Value")
 
 _RUNS_KEPT = 4
 _residents: dict[str, dict[int, tuple[Any, threading.Lock]]] = {}  # on a worker: by run, then by object
@@ -87,43 +85,3 @@ def as_executor(executor: Any) -> Executor | None:
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(f"executor must be a concurrent.futures.Executor or a Dask Client, not {executor!r}")
     return executor
-
-
-def solve_each(
-    solve: Callable[..., Value], instances: Iterable[Any], *, executor: Any = None, **options: Any
-) -> list[Value]:
-    """Call ``solve(instance, **options)`` for each instance, and return the results in order.
-
-    Parameters
-    ----------
-    solve : callable
-        Such as ``colgen.solve`` or ``barycenter.solve``.
-    instances : iterable
-    executor : concurrent.futures.Executor or distributed.Client, optional
-    **options
-        Passed to every call.
-
-    Raises
-    ------
-    Exception
-        The first instance's error, after all have run. Its ``partial_result`` lists the results, with None for
-        each that failed.
-    """
-    pool, listed = as_executor(executor), list(instances)
-    futures = [pool.submit(solve, instance, **options) for instance in listed] if pool else []
-    results: list[Any] = []
-    errors = []
-    for k, instance in enumerate(listed):
-        try:
-            try:
-                results.append(futures[k].result() if pool else solve(instance, **options))
-            except (BrokenExecutor, CancelledError):
-                results.append(solve(instance, **options))
-        except Exception as error:
-            error.add_note(f"This was instance {k} of the batch.")
-            errors.append(error)
-            results.append(None)
-    if errors:
-        errors[0].partial_result = results  # type: ignore[attr-defined]
-        raise errors[0]
-    return results

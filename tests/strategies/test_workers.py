@@ -113,3 +113,16 @@ def test_one_bad_instance_loses_no_other():
         None,
         "optimal",
     ]
+
+
+def test_ctrl_c_ends_a_whole_batch():
+    def solve(instance):
+        def interrupt(step):
+            if instance == 1:
+                raise KeyboardInterrupt
+
+        return barycenter.solve(CLOUDS[0], callback=interrupt)
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        strategies.solve_each(solve, range(3))
+    assert [one and one.status for one in caught.value.partial_result] == ["optimal", "interrupted", None]
