@@ -166,7 +166,8 @@ def main() -> None:
         ["Method", "Row", "Ratio"],
         (
             [f"`{method}`", row, measure(1, "full-lp").seconds / measure(row, method).seconds]
-            for method, row in [("n-col", 1), ("dw-l", 1), ("dw-a", 1), ("n-col", rows[-1])]
+            for method, row in [("n-col", 1), ("dw-l", 1), ("dw-a", 1), ("n-col", 11)]
+            if row in rows
         ),
     )
     if not quick:

@@ -15,12 +15,13 @@ from colgen.policy import ColumnPolicy, Deletion
 from colgen.pool import Pool
 from colgen.problem import DualStart, Problem, Rows, Solution, Variables
 from colgen.pyomo_master import PyomoMaster
-from colgen.result import Iteration, Result, Status
+from colgen.result import BaseResult, Iteration, Result, Status
 from colgen.stabiliser import PricingOutcome, Stabiliser
 from colgen.strategy import Limits, Strategy
 from colgen.tables import TableOptions
 
 __all__ = [
+    "BaseResult",
     "Callback",
     "Checkpoint",
     "ColumnPolicy",

@@ -81,9 +81,8 @@ class HighsMaster(MasterProblem):
     def solve(self, time_limit: float) -> MasterSolution:
         highs = self._highs
         if self._timed or time_limit < math.inf:
-            highs.setOptionValue(
-                "time_limit", highs.getRunTime() + time_limit
-            )  # its clock runs over all solves
+            # HiGHS's clock runs over all solves.
+            highs.setOptionValue("time_limit", highs.getRunTime() + time_limit)
             self._timed = True
         verdict = self._run()
         if verdict == "failed":  # numerical trouble: start afresh, with the other simplex method

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from colgen.errors import InputError
+from colgen.result import BaseResult
 
 
 def require_matplotlib() -> None:
@@ -24,8 +25,8 @@ def axes_for(ax: Any) -> Any:
     return pyplot.subplots(figsize=(7, 5.5), layout="constrained")[1]
 
 
-def plot_convergence(result: Any, *, ax: Any = None) -> Any:
-    """Draw the objective and the proven bound by iteration, for any result with a `history`. Return the axes."""
+def plot_convergence(result: BaseResult, *, ax: Any = None) -> Any:
+    """Draw the objective and the proven bound by iteration. Return the axes."""
     ax = axes_for(ax)
     from matplotlib.ticker import MaxNLocator
 

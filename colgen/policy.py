@@ -43,8 +43,7 @@ class Deletion(ABC):
     """A rule for deleting columns that goes with any policy.
 
     No rule can make the loop cycle: the loop deletes only columns that are at zero with a positive
-    reduced cost, and at most 50 times without a
-    better objective.
+    reduced cost, and at most 50 times without a better objective.
     """
 
     @abstractmethod

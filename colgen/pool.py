@@ -11,19 +11,35 @@ class Pool:
 
     What costs time is worked out only when it is read.
 
-    Attributes
+    Parameters
     ----------
-    row_count : int
+    columns : Columns, or a list of them to be joined
     values : (k,) ndarray
     ages : (k,) ndarray of int
         For how many solves in a row each column's value has been zero.
+    duals : (m,) ndarray
+        In minimising form.
+    cost_weight : float
+        The factor on costs in that form: 1, or -1 when maximising, or 0 in phase 1.
+
+    Attributes
+    ----------
+    row_count : int
+        `values` and `ages` are attributes too.
     """
 
     def __init__(
-        self, batches: list[Columns], values: Floats, ages: Ints, duals: Floats, cost_weight: float
+        self,
+        columns: Columns | list[Columns],
+        *,
+        values: Floats,
+        ages: Ints,
+        duals: Floats,
+        cost_weight: float = 1.0,
     ) -> None:
         self.row_count, self.values, self.ages = len(duals), values, ages
-        self._batches, self._duals, self._cost_weight = batches, duals, cost_weight
+        self._batches = columns if isinstance(columns, list) else [columns]
+        self._duals, self._cost_weight = duals, cost_weight
 
     def __len__(self) -> int:
         return len(self.values)
@@ -31,9 +47,7 @@ class Pool:
     @cached_property
     def columns(self) -> Columns:
         """All of them."""
-        # The list is shared with later pools, which then have less to join.
-        self._batches[:] = [Columns.concatenate(self._batches)]
-        return self._batches[0]
+        return join_in_place(self._batches)
 
     @cached_property
     def in_use(self) -> Columns:
@@ -44,3 +58,9 @@ class Pool:
     def reduced_costs(self) -> Floats:
         """At the master's duals, of shape (k,). Larger is worse, also when the problem maximises."""
         return self._cost_weight * self.columns.costs - self.columns.dot(self._duals)
+
+
+def join_in_place(batches: list[Columns]) -> Columns:
+    """Join batches, and leave the outcome as the list's one entry, for all who share the list."""
+    batches[:] = [Columns.concatenate(batches)]
+    return batches[0]

@@ -13,7 +13,7 @@ from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.fingerprints import distinct
 from colgen.master import PRIMAL_TOLERANCE, MasterProblem, MasterSolution
-from colgen.pool import Pool
+from colgen.pool import Pool, join_in_place
 from colgen.problem import Problem, Rows, Solution, Variables
 
 _REDUCED_COST_TOLERANCE = 1e-9
@@ -65,8 +65,7 @@ class RestrictedMaster:
     @property
     def columns(self) -> Columns:
         """The generated columns."""
-        self._batches[:] = [Columns.concatenate(self._batches)]
-        return self._batches[0]
+        return join_in_place(self._batches)
 
     @property
     def tolerance(self) -> float:
@@ -236,7 +235,8 @@ class RestrictedMaster:
         self.duals = np.zeros(len(self.rows)) if lp.duals is None else lp.duals * unit
         values = self._values[self._first_generated :]
         self._last_used[values > 0] = self._solves
-        self.pool = Pool(self._batches, values, self._solves - self._last_used, self.duals, weight)
+        ages = self._solves - self._last_used
+        self.pool = Pool(self._batches, values=values, ages=ages, duals=self.duals, cost_weight=weight)
         objective = self._level + self.sign * self._problem.constant
         # A solve that began afresh and was cut short may not have got back to the last objective.
         if self.phase == 2 and (lp.status == "optimal" or objective < self.best[0]):

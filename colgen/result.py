@@ -75,8 +75,8 @@ class Iteration:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
-    """The outcome of `colgen.solve`.
+class BaseResult:
+    """What the result of every `solve` has. Commands, comparisons and the convergence plot need no more.
 
     Attributes
     ----------
@@ -85,17 +85,8 @@ class Result:
         The reason for the status, in words.
     objective : float
         Of the best solution; infinitely bad if there is none.
-    bound : float
-        Proven: no solution is better. Infinite if nothing is proven.
     gap : float
-        ``|objective - bound| / max(|objective|, |bound|)``.
-    solution : Solution or None
-    answer : object
-        What `Problem.answer` made of the solution, or None.
-    duals : (m,) ndarray or None
-        The duals that prove `bound`; without a bound, the master's last.
-    columns : Columns
-        Every generated column still in the master.
+        ``|objective - bound| / max(|objective|, |bound|)``, for the proven bound.
     history : tuple of Iteration
     time : float
         Seconds.
@@ -104,14 +95,35 @@ class Result:
     status: Status
     message: str
     objective: float
-    bound: float
     gap: float
+    history: tuple[Iteration, ...]
+    time: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(BaseResult):
+    """The outcome of `colgen.solve`.
+
+    It has the fields of `colgen.BaseResult`, and these.
+
+    Attributes
+    ----------
+    bound : float
+        Proven: no solution is better. Infinite if nothing is proven.
+    solution : Solution or None
+    answer : object
+        What `Problem.answer` made of the solution, or None.
+    duals : (m,) ndarray or None
+        The duals that prove `bound`; without a bound, the master's last.
+    columns : Columns
+        Every generated column still in the master.
+    """
+
+    bound: float
     solution: Solution | None
     answer: Any
     duals: Floats | None
     columns: Columns
-    history: tuple[Iteration, ...]
-    time: float
 
     def __repr__(self) -> str:
         return (

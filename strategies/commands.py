@@ -47,15 +47,19 @@ class SolveCommand(Command):
 
     @abstractmethod
     def solve(self, instance: Any, arguments: Namespace, **options: Any) -> Any:
-        """Solve it. The options are `strategy`, `gap`, `time_limit`, `callback`, and `checkpoint` if it was given."""
+        """Solve it, and return a `colgen.BaseResult` of any kind.
+
+        The options are `strategy`, `gap`, `time_limit`, `callback`, and `checkpoint` if it was given.
+        """
 
     def summary(self, instance: Any, result: Any) -> str:
         """Describe the result for a person."""
         return repr(result)
 
     def document(self, result: Any) -> Any:
-        """Give what ``--json`` prints."""
-        return {name: getattr(result, name) for name in ("status", "objective", "bound", "gap")}
+        """Give what ``--json`` prints: by default the status, the objective, any bound, and the gap."""
+        names = ("status", "objective", "bound", "lower_bound", "gap")
+        return {name: getattr(result, name) for name in names if hasattr(result, name)}
 
     def save(self, result: Any, path: str) -> None:
         """Write ``--out``, whose suffix is one of `out_suffixes`."""

@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import colgen
 from colgen.cli.display import aligned
@@ -18,7 +17,7 @@ class Trial:
     status: str
     message: str
     objective: float | None = None
-    gap: float | None = DEFAULT_GAP
+    gap: float | None = None
     iterations: int | None = None
     columns: int | None = None
     time: float | None = None
@@ -43,7 +42,7 @@ class Comparison:
 
 
 def compare(
-    problem: colgen.Problem | Callable[..., Any],
+    problem: colgen.Problem | Callable[..., colgen.BaseResult],
     strategies: Sequence[str] | Mapping[str, str | colgen.Strategy],
     *,
     gap: float | None = DEFAULT_GAP,
@@ -63,7 +62,9 @@ def compare(
     gap, time_limit : float, optional
         For each run.
     """
-    solve = functools.partial(colgen.solve, problem) if isinstance(problem, colgen.Problem) else problem
+    solve: Callable[..., colgen.BaseResult] = (
+        functools.partial(colgen.solve, problem) if isinstance(problem, colgen.Problem) else problem
+    )
     if isinstance(strategies, str) or not (
         isinstance(strategies, Mapping) or all(isinstance(name, str) for name in strategies)
     ):

@@ -24,9 +24,7 @@ def from_image(content: bytes, name: str, invert: bool) -> Dataset:
     from PIL import Image, ImageOps
 
     try:
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # Pillow's own warning about size comes after our limit
+        with warnings.catch_warnings(action="ignore"):  # our limit on size is below Pillow's warning
             image: Any = Image.open(io.BytesIO(content), formats=_FORMATS)
         if image.width * image.height > MOST_PIXELS:
             raise Image.DecompressionBombError
@@ -107,6 +105,8 @@ def _stacked(arrays: dict[str, Any], name: str) -> list[tuple[str, Any, Any]]:
     for key, shape in (("masses", points.shape[: 1 + (points.ndim == 3)]), ("labels", points.shape[:1])):
         if key in arrays and (arrays[key].shape != shape or not shape):
             raise InputError(f"{name}: {key!r} has shape {arrays[key].shape}, but 'points' calls for {shape}")
+    if labels is not None and labels.dtype.kind == "S":
+        labels = np.char.decode(labels, "utf-8", "backslashreplace")
     if points.ndim == 3:
         groups: Any = zip(range(len(points)) if labels is None else labels, range(len(points)), strict=True)
     elif labels is None:
@@ -121,6 +121,8 @@ def _one_by_one(arrays: dict[str, Any], name: str) -> list[tuple[str, Any, Any]]
         key.removeprefix("points_"): array for key, array in arrays.items() if not key.startswith("masses_")
     }
     for key in arrays:
+        if f"points_{key}" in arrays:
+            raise InputError(f"{name}: {key!r} and 'points_{key}' name the same measure; rename one")
         if key.startswith("masses_") and key.removeprefix("masses_") not in clouds:
             raise InputError(f"{name}: no array of points goes with {key!r}")
     return [(label, cloud, arrays.get(f"masses_{label}")) for label, cloud in clouds.items()]

@@ -115,10 +115,7 @@ def _summary(data: Dataset, result: Result) -> str:
         ["objective", f"{result.objective:.9g}" + " km²" * result.geo],
         ["lower bound", f"{result.lower_bound:.9g} (gap {result.gap:.2g})"],
         ["time", f"{result.time:.3g} s, {counted(len(result.history), 'iteration')}"],
-        [
-            "strategy",
-            f"{result.strategy}: {result.method}",
-        ],
+        ["strategy", f"{result.strategy}: {result.method}"],
         [
             "barycenter",
             counted(count, "point") + ("; the heaviest follow (--out saves all)" * (count > _POINTS_SHOWN)),

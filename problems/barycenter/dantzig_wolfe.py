@@ -55,9 +55,8 @@ class DantzigWolfe(Formulation, PricingOracle):
 
     def certificate(self, result: Result) -> DualStart:
         if result.duals is not None and result.bound > (self._certificate.bound or 0.0) * (1 + 1e-10):
-            self.price(
-                PricingRequest(duals=result.duals, tolerance=1e-9 * result.bound)
-            )  # they came from a checkpoint
+            # These duals came from a checkpoint, which doesn't hold the pair's potentials.
+            self.price(PricingRequest(duals=result.duals, tolerance=1e-9 * result.bound))
         return self._certificate
 
     def price(self, request: PricingRequest) -> PricingResult:

@@ -123,9 +123,8 @@ def _span(points: Floats) -> Floats | None:
         if lengths.max() < 1e-26:
             return axes if len(axes) else np.eye(1, points.shape[1])
         axis = rest[lengths.argmax()]
-        axis = axis - np.einsum(
-            "r,rd->d", np.einsum("rd,d->r", axes, axis), axes
-        )  # once more, against rounding
+        # Projecting out the earlier axes once more undoes rounding.
+        axis = axis - np.einsum("r,rd->d", np.einsum("rd,d->r", axes, axis), axes)
         axes = np.vstack([axes, axis / np.sqrt((axis**2).sum())])
         rest -= np.einsum("jd,d->j", rest, axes[-1])[:, None] * axes[-1]
     return None

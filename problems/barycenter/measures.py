@@ -63,15 +63,12 @@ def check_measures(points: Arrays | Dataset, masses: Masses, weights: Weights, g
     shares = [check_masses(given[i], len(cloud), f"measure {i}") for i, cloud in enumerate(clouds)]
     if named and (len(named.labels), len(named.axes)) != (len(clouds), clouds[0].shape[1]):
         raise InputError("the dataset needs one label per measure and one axis per coordinate")
+    unnamed_axes = ["longitude", "latitude"] if geo else axis_names(clouds[0].shape[1])
     data = Dataset(
         points=clouds,
         masses=shares,
         labels=list(named.labels) if named else [str(i) for i in range(len(clouds))],
-        axes=list(named.axes)
-        if named
-        else ["longitude", "latitude"]
-        if geo
-        else axis_names(clouds[0].shape[1]),
+        axes=list(named.axes) if named else unnamed_axes,
         notes=list(named.notes) if named else [],
     )
     local, planar = None, clouds

@@ -28,9 +28,8 @@ class Opening:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.plan, self._cost = instance, plan, instance.cost(plan)
         self.tuples: list[Ints] = [plan.tuples]
-        self.duals = DualStart(
-            duals=np.zeros(len(instance.masses)), bound=instance.constant
-        )  # costs are >= 0
+        # No cost is negative, so zero duals are feasible.
+        self.duals = DualStart(duals=np.zeros(len(instance.masses)), bound=instance.constant)
         self.guesses: list[Floats] = []
         self.cheapest, self._least_cost = plan, self._cost
 

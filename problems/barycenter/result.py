@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from colgen import Iteration, Status
+from colgen import BaseResult
 from colgen.arrays import Floats, Ints
 from problems.barycenter.dataset import Dataset
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
+class Result(BaseResult):
     """A barycenter of k points for n measures, with its certificate. It is feasible under every status.
+
+    It has the fields of `colgen.BaseResult`, and these.
 
     Attributes
     ----------
@@ -27,11 +29,6 @@ class Result:
         Σ λ_i × the cost of transport to measure i, in squared units of the coordinates.
     lower_bound : float
         Proven: no barycenter costs less.
-    gap : float
-        ``(objective - lower_bound) / objective``.
-    status : colgen.Status
-    message : str
-        The reason for the status.
     potentials : list of (k_i,) ndarray
         One dual vector per measure, in the caller's units and row order. Over any tuple of rows they sum
         to no more than its cost, and against the normalised masses they sum to `lower_bound`.
@@ -45,27 +42,18 @@ class Result:
         The strategy's name, or "custom".
     method : str
         What ran, in words. For "auto", this is what it picked.
-    history : tuple of colgen.Iteration
-    time : float
-        Seconds.
     """
 
     points: Floats
     masses: Floats
     assignment: Ints
-    objective: float
     lower_bound: float
-    gap: float
-    status: Status
-    message: str
     potentials: list[Floats]
     weights: Floats
     data: Dataset
     geo: bool
     strategy: str
     method: str
-    history: tuple[Iteration, ...]
-    time: float
 
     @cached_property
     def plans(self) -> list[Any]:

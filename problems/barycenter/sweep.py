@@ -135,9 +135,8 @@ class Sweep:
 
     def tuples(self, rows: Ints, places: Ints) -> Ints:
         """Convert cells of the table to (k, n) tuples."""
-        return tuples_at(rows * self.row_length + places, self._instance.sizes[self._order])[
-            :, np.argsort(self._order)
-        ]
+        in_table_order = tuples_at(rows * self.row_length + places, self._instance.sizes[self._order])
+        return in_table_order[:, np.argsort(self._order)]
 
 
 def _halfway(sizes: list[int]) -> int:

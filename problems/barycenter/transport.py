@@ -57,9 +57,8 @@ def _couple(x: Floats, a: Floats, y: Floats, b: Floats, arcs: Arcs | None) -> Co
     costs = cdist(x, y, "sqeuclidean") if arcs is None else ((x[arcs[0]] - y[arcs[1]]) ** 2).sum(axis=1)
     unit = costs.max() or 1.0
     costs /= unit
-    given = (
-        costs if arcs is None else coo_array((costs + 1, arcs), shape=(len(a), len(b)))
-    )  # a zero is no arc
+    # In a sparse matrix a zero is no arc, so those costs are all raised.
+    given = costs if arcs is None else coo_array((costs + 1, arcs), shape=(len(a), len(b)))
     plan, log = ot.emd(
         np.array(a), b * (a.sum() / b.sum()), given, numItermax=2**62, log=True, check_marginals=False
     )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import colgen
-from colgen import Iteration, Status
+from colgen import BaseResult, Status
 from colgen.storage import FilePath
 from colgen.strategy import DEFAULT_GAP
 from problems.blocks.decomposition import Decomposition, Oracles
@@ -22,39 +22,27 @@ _ROWS_FOR_DENSE = range(40, 1000)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
+class Result(BaseResult):
     """The outcome of `blocks.solve`. If `objective` is finite, the solution is in the model's variables.
+
+    It has the fields of `colgen.BaseResult`, and these.
 
     Attributes
     ----------
-    status : colgen.Status
-    message : str
-    objective : float
-        Infinitely bad if there is no solution.
     bound : float
         Proven: no solution is better.
     lp_bound : float
         The proven Dantzig-Wolfe bound at the root.
-    gap : float
     blocks : int
         How many there were.
     nodes : int
         Of branch-and-price.
-    history : tuple of colgen.Iteration
-    time : float
-        Seconds.
     """
 
-    status: Status
-    message: str
-    objective: float
     bound: float
     lp_bound: float
-    gap: float
     blocks: int
     nodes: int
-    history: tuple[Iteration, ...]
-    time: float
 
     def __repr__(self) -> str:
         return (

@@ -99,9 +99,8 @@ class Subproblem:
             if the objective is unbounded. A heuristic leaves it out.
         """
         columns = self.columns(points, rays)
-        if (
-            bound == math.inf
-        ):  # an empty block has no column to beat any bound, and zero keeps the sums finite
+        if bound == math.inf:
+            # An empty block has no column to beat any bound, and zero keeps the sums finite.
             return PricingResult(columns, bound=0.0)
         if bound is not None:
             bound = (-bound if request.maximise else bound) - request.duals[self._convexity_row]

@@ -58,9 +58,8 @@ class CuttingStockCommand(SolveCommand):
 
     def verify(self, path: str, time_limit: float | None) -> tuple[Sequence[str], str]:
         result = saving.load(path)
-        return saving.faults_of(
-            result, time_limit
-        ), f"{result.objective} rolls, proven lower bound {result.lower_bound}"
+        holds = f"{result.objective} rolls, proven lower bound {result.lower_bound}"
+        return saving.faults_of(result, time_limit), holds
 
     def summary(self, instance: Dataset, result: Result) -> str:
         facts = [

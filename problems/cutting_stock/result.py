@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colgen import Iteration, Solution, Status
+from colgen import BaseResult, Solution
 from problems.cutting_stock.order import Order, plain
 
 
@@ -19,13 +19,13 @@ class Pattern:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
+class Result(BaseResult):
     """A cutting plan and its bounds. The plan is feasible under every status.
+
+    It has the fields of `colgen.BaseResult`, and these.
 
     Attributes
     ----------
-    status : colgen.Status
-    message : str
     objective : int
         The rolls that the plan uses.
     lower_bound : int
@@ -33,7 +33,6 @@ class Result:
     lp_bound : float
         The proven bound of the LP over patterns that hold no more copies of a width than its demand. It is
         that LP's optimum unless a limit cut in.
-    gap : float
     patterns : tuple of Pattern
         The plan. It cuts exactly the demand.
     lp_patterns : tuple of Pattern
@@ -43,25 +42,17 @@ class Result:
     capacity : float
     nodes : int
         Of branch-and-price.
-    history : tuple of colgen.Iteration
-    time : float
-        Seconds.
     """
 
-    status: Status
-    message: str
     objective: int
     lower_bound: int
     lp_bound: float
-    gap: float
     patterns: tuple[Pattern, ...]
     lp_patterns: tuple[Pattern, ...]
     widths: tuple[float, ...]
     demands: tuple[int, ...]
     capacity: float
     nodes: int
-    history: tuple[Iteration, ...]
-    time: float
 
     def __repr__(self) -> str:
         return (

@@ -3,22 +3,21 @@
 from dataclasses import dataclass
 from typing import Any
 
-from colgen import Iteration, Result, Solution, Status
+from colgen import BaseResult, Result, Solution
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class IntegerResult:
+class IntegerResult(BaseResult):
     """The outcome of `solve_integer`.
+
+    It has the fields of `colgen.BaseResult`, and these.
 
     Attributes
     ----------
-    status : Status
-    message : str
     objective : float
         Of the best integer solution; infinitely bad if none was found.
     bound : float
         Proven, and rounded if the problem has an integer objective.
-    gap : float
     solution : Solution or None
     answer : object
         What `Problem.answer` made of the solution, or None.
@@ -28,21 +27,13 @@ class IntegerResult:
         Branch-and-price nodes solved, after the root.
     history : tuple of Iteration
         The LP's iterations, then one entry with phase 3 for each further LP or MIP.
-    time : float
-        Seconds.
     """
 
-    status: Status
-    message: str
-    objective: float
     bound: float
-    gap: float
     solution: Solution | None
     answer: Any
     lp: Result
     nodes: int
-    history: tuple[Iteration, ...]
-    time: float
 
     def __repr__(self) -> str:
         return (

@@ -130,10 +130,9 @@ class SearchState:
     def solve(self, node: Node, known: Columns, gap: float = 1e-9) -> Result:
         """Solve a node's LP, but only until its bound shows it to be hopeless.
 
-        In the tree, it also stops once the rounded bound can rise no further; and anywhere, once
-         the LP's gap is within `gap`. The result's
-        solution is what is left after the fixings, its answer is the whole solution, and its columns have the
-        problem's own rows.
+        It also stops once its gap is within `gap`, and in the tree once the rounded bound can rise no further.
+        The result's solution is what is left after the fixings, its answer is the whole solution, and its
+        columns have the problem's own rows.
         """
 
         def enough(step: Iteration) -> bool:

@@ -78,4 +78,5 @@ def test_compare_shows_a_refusal_beside_the_rest():
     solve = functools.partial(barycenter.solve, np.random.default_rng(0).random((40, 2, 2)))
     lines = str(strategies.compare(solve, ["auto", "n-col"])).splitlines()
     assert [line.split()[:2] for line in lines[1:3]] == [["auto", "optimal"], ["n-col", "refused"]]
+    assert lines[2].split()[2:] == ["-"] * 5
     assert "its limit is" in lines[3]
