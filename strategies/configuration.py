@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any
@@ -38,7 +39,9 @@ def from_dict(
     _require_known("key", settings, ["version", "base", *inspect.signature(kind).parameters])
     changes = dict(settings)
     if (version := changes.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f"the settings have version {version!r}, but this colgen reads {FORMAT_VERSION}")
+        raise InputError(
+            f"the settings have version {version!r}, but this colgen reads version = {FORMAT_VERSION}"
+        )
     strategy = kind.of(changes.pop("base", base))
     for role in changes.keys() & _GROUPS.keys():
         changes[role] = _part(role, changes[role])
@@ -55,7 +58,11 @@ def from_toml(
     text = decode(read_bytes(path, _MOST_BYTES), str(path))[0]
     try:
         return from_dict(tomllib.loads(text), base=base, kind=kind)
-    except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+        raise InputError(f"{path}: this isn't TOML: {error}, in {line[:80]!r}") from None
+    except (InputError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
 
 

@@ -54,7 +54,8 @@ def read_table(path: str | os.PathLike[str], options: TableOptions, expected: It
 def parse_table(content: bytes, name: str, options: TableOptions, expected: Iterable[str] = ()) -> Table:
     """Read a table from a file's bytes."""
     if workbook.is_archive(content):
-        rows, delimiter, notes = _padded(workbook.sheet_rows(content, name, options.sheet)), "", list[str]()
+        notes: list[str] = []
+        rows, delimiter = _padded(workbook.sheet_rows(content, name, options.sheet, notes)), ""
     else:
         decoded, notes = _decode(content, name, options)
         rows, delimiter = delimited.split(decoded, name, options.delimiter)

@@ -47,7 +47,9 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             text = content.decode("cp1252")
             notes.append("read as Windows-1252; if labels look wrong, give --encoding")
     except UnicodeError as error:
-        raise InputError(f"{name}: the text can't be decoded ({error}); give --encoding") from None
+        raise InputError(
+            f"{name}: the text can't be decoded ({error}); save it as UTF-8, or give --encoding"
+        ) from None
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}; try utf-8, utf-16 or cp1252") from None
     if "\0" in text:

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from typing import Any
 from colgen.errors import InputError, unknown_name
 from colgen.tables import text
 from colgen.tables.delimited import Row
+from colgen.tables.numerals import is_number
 from colgen.tables.table import Table
 
 
@@ -29,8 +31,8 @@ def require_small_archive(content: bytes, name: str) -> None:
         raise InputError(f"{name}: unpacked, the file is past the limit of {text.MOST_BYTES // 10**6} MB")
 
 
-def sheet_rows(content: bytes, name: str, sheet: str | None) -> Iterator[Row]:
-    """Yield the rows that aren't blank, of the named sheet or of the only one with anything in it."""
+def sheet_rows(content: bytes, name: str, sheet: str | None, notes: list[str]) -> Iterator[Row]:
+    """Yield the rows that aren't blank, of the named sheet or of the only one with numbers. Add to `notes`."""
     import openpyxl
 
     require_small_archive(content, name)
@@ -39,9 +41,13 @@ def sheet_rows(content: bytes, name: str, sheet: str | None) -> Iterator[Row]:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         filled = {page.title: page for page in book.worksheets if next(_rows(page), None)}
         if sheet is None and len(filled) > 1:
-            raise InputError(
-                f"{name}: it has the sheets {', '.join(map(repr, filled))}; choose one with --sheet"
-            )
+            numeric = [title for title, page in filled.items() if _has_numbers(page)]
+            if len(numeric) != 1:
+                raise InputError(
+                    f"{name}: it has the sheets {', '.join(map(repr, filled))}; choose one with --sheet"
+                )
+            sheet = numeric[0]
+            notes.append(f"read the sheet {sheet!r}, the only one with numbers")
         if sheet is not None and sheet not in filled:
             raise InputError(f"{name}: {unknown_name('sheet', sheet, filled)}")
         for title in [sheet] if sheet else filled:
@@ -52,6 +58,10 @@ def sheet_rows(content: bytes, name: str, sheet: str | None) -> Iterator[Row]:
         raise InputError(
             f"{name}: this isn't a readable xlsx workbook ({error}); save it as xlsx or CSV"
         ) from None
+
+
+def _has_numbers(page: Any) -> bool:
+    return any(is_number(cell) for _, cells in _rows(page) for cell in cells)
 
 
 def _rows(page: Any) -> Iterator[Row]:
@@ -82,4 +92,4 @@ def _is_missing(value: Any) -> bool:
 def _as_text(value: Any) -> str:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
-    return "" if value is None else str(value).strip()
+    return "" if value is None else unicodedata.normalize("NFC", str(value).strip())

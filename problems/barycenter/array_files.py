@@ -21,7 +21,7 @@ _FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "PPM", "WEBP")
 
 def from_image(content: bytes, name: str, invert: bool) -> Dataset:
     """Make a measure with a point at each pixel that has mass. x runs right, and y up from the bottom row."""
-    from PIL import Image, ImageOps
+    from PIL import Image, ImageOps, UnidentifiedImageError
 
     try:
         with warnings.catch_warnings(action="ignore"):  # our limit on size is below Pillow's warning
@@ -30,7 +30,7 @@ def from_image(content: bytes, name: str, invert: bool) -> Dataset:
             raise Image.DecompressionBombError
         if getattr(image, "n_frames", 1) > 1:
             raise InputError(f"{name}: the image has {image.n_frames} frames; save each as a file of its own")
-        image = ImageOps.exif_transpose(image)
+        lossy, image = image.format == "JPEG", ImageOps.exif_transpose(image)
         if image.mode.startswith(("I", "F")):  # more than 8 bits, and no transparency
             grey, opacity = np.asarray(image, dtype=np.float64), np.float64(1)
             white = 65535.0 if image.mode.startswith("I;16") else grey.max()
@@ -41,6 +41,8 @@ def from_image(content: bytes, name: str, invert: bool) -> Dataset:
             grey, opacity = pixels[..., 1].astype(np.float64), pixels[..., 3] / 255
     except Image.DecompressionBombError:
         raise InputError(f"{name}: the image is past the limit of {MOST_PIXELS:,} pixels") from None
+    except UnidentifiedImageError:
+        raise InputError(f"{name}: this isn't a readable image; its content is of no known format") from None
     except (OSError, SyntaxError, EOFError) as error:
         raise InputError(f"{name}: this isn't a readable image ({error})") from None
     masses = ((white - grey) if invert else grey) * opacity
@@ -54,6 +56,8 @@ def from_image(content: bytes, name: str, invert: bool) -> Dataset:
     ]
     if np.median(masses) > white / 2:
         notes.append(f"warning: {name} has mass on most of its pixels; if that is background, see --invert")
+    if lossy:
+        notes.append("warning: JPEG's noise gives stray pixels a little mass; PNG is exact")
     points = np.column_stack([columns, len(masses) - 1 - rows]).astype(np.float64)
     return Dataset(
         points=[points], masses=[masses[rows, columns]], labels=[name], axes=["x", "y"], notes=notes
@@ -76,7 +80,10 @@ def from_npz(content: bytes, name: str) -> Dataset:
         zlib.error,
     ) as error:
         raise InputError(f"{name}: this isn't an npz archive of plain arrays ({error})") from None
-    measures = _stacked(arrays, name) if "points" in arrays else _one_by_one(arrays, name)
+    if [array.ndim for array in arrays.values()] == [3]:  # whatever its name, it can be nothing else
+        measures = _stacked({"points": next(iter(arrays.values()))}, name)
+    else:
+        measures = _stacked(arrays, name) if "points" in arrays else _one_by_one(arrays, name)
     if not measures:
         raise InputError(f"{name}: the archive holds no measure")
     clouds = [check_cloud(points, f"{name}, measure {label!r}") for label, points, _ in measures]
@@ -121,6 +128,11 @@ def _one_by_one(arrays: dict[str, Any], name: str) -> list[tuple[str, Any, Any]]
         key.removeprefix("points_"): array for key, array in arrays.items() if not key.startswith("masses_")
     }
     for key in arrays:
+        if key in ("masses", "labels", "weights"):
+            raise InputError(
+                f"{name}: {key!r} would be read as a measure; give one array 'points' with 'masses' and 'labels', "
+                "or an array NAME for each measure with masses_NAME"
+            )
         if f"points_{key}" in arrays:
             raise InputError(f"{name}: {key!r} and 'points_{key}' name the same measure; rename one")
         if key.startswith("masses_") and key.removeprefix("masses_") not in clouds:

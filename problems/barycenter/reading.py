@@ -75,6 +75,8 @@ def read(
             )
             names.append(str(source))
             continue
+        elif suffix == ".npy":
+            raise InputError(f"{source}: .npy isn't read; save it with numpy.savez(path, points=array)")
         else:
             table = read_table(source, options, [*by, *coords, mass or "", *OBVIOUS_NAMES])
         parts.append(_from_table(table, by, coords, mass, len(listed) == 1, options.skip_missing))

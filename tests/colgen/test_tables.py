@@ -186,12 +186,19 @@ def test_workbooks(read):
     sheet = [["A title"], [], [None, "measure", "x", "y", "mass", "remark"], *([None, *row] for row in rows)]
     assert contents(read(workbook(sheet), "points.xlsx")) == EXPECTED
     with pytest.raises(InputError, match="choose one with --sheet"):
-        read(workbook([["notes"]], sheet), "points.xlsx")
-    assert contents(read(workbook([["notes"]], sheet), "points.xlsx", {"sheet": "page 2"})) == EXPECTED
+        read(workbook([["year", 2024]], sheet), "points.xlsx")
+    assert contents(read(workbook([["year", 2024]], sheet), "points.xlsx", {"sheet": "page 2"})) == EXPECTED
+    beside_text = read(workbook([["read me"]], sheet), "points.xlsx")
+    assert contents(beside_text) == EXPECTED
+    assert any("read the sheet 'page 2'" in note for note in beside_text.notes)
+    never_worked_out = [None, "b", 1, 2, "=1+1"]
     with pytest.raises(InputError, match="line 8: mass is missing"):
-        read(
-            workbook([*sheet, [None, "b", 1, 2, "=1+1"]]), "points.xlsx"
-        )  # a formula that was never worked out
+        read(workbook([*sheet, never_worked_out]), "points.xlsx")
+
+
+def test_an_accent_typed_in_two_ways_is_one_label(read):
+    sheet = [["measure", "x"], ["caf\u00e9", 1], ["cafe\u0301", 2]]
+    assert read(workbook(sheet), "points.xlsx").labels == ["caf\u00e9"]
 
 
 def test_data_frames():
@@ -215,13 +222,19 @@ def test_archives(read):
     for content in (
         npz(points=stack, masses=[[1, 3], [1, 1]], labels=["a", "b"]),
         npz(points=stack.reshape(4, 2), masses=[1, 3, 1, 1], labels=list("aabb")),
+        npz(points=stack, masses=[[1, 3], [1, 1]], labels=[b"a", b"b"]),
         npz(a=stack[0], masses_a=[1, 3], points_b=stack[1]),
     ):
         assert contents(read(content, "points.npz")) == expected
-    with pytest.raises(InputError, match="plain arrays"):
-        read(npz(points=np.array([{}])), "points.npz")
-    with pytest.raises(InputError, match="not 'mass'"):
-        read(npz(points=stack, mass=[1, 1]), "points.npz")
+    assert np.array_equal(read(npz(arr_0=stack), "points.npz").points, stack)
+    for arrays, message in [
+        ({"points": np.array([{}])}, "plain arrays"),
+        ({"points": stack, "mass": [1, 1]}, "not 'mass'"),
+        ({"a": [0, 1], "b": [2, 3], "masses": [1, 3]}, "'masses' would be read as a measure"),
+        ({"a": [0, 1], "points_a": [2, 3]}, "name the same measure"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            read(npz(**arrays), "points.npz")
 
 
 def png(pixels, dtype=np.uint8):

@@ -45,7 +45,7 @@ def test_settings_change_a_base():
         ({"policy": 3}, "must be a ColumnPolicy"),
         ({"limits": {"time-limit": 3}}, "did you mean 'time_limit'"),
         ({"base": "textbok"}, "did you mean 'textbook'"),
-        ({"version": 2}, "this colgen reads 1"),
+        ({"version": 2}, "this colgen reads version = 1"),
     ],
 )
 def test_mistakes_get_suggestions(settings, message):
@@ -80,3 +80,9 @@ def test_compare_shows_a_refusal_beside_the_rest():
     assert [line.split()[:2] for line in lines[1:3]] == [["auto", "optimal"], ["n-col", "refused"]]
     assert lines[2].split()[2:] == ["-"] * 5
     assert "its limit is" in lines[3]
+
+
+def test_a_toml_error_shows_its_line(tmp_path):
+    (path := tmp_path / "mine.toml").write_text("version = 1\nmaster = highs\n")
+    with pytest.raises(colgen.InputError, match=r"line 2.*'master = highs'"):
+        strategies.from_toml(path)
