@@ -1,13 +1,22 @@
 """Running work on a ``concurrent.futures.Executor`` or a Dask client."""
 
+import math
+import queue
 import threading
+import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any
 
 from colgen import InputError
 
+Call = tuple[int, tuple[Any, ...]]
+"""An object's position, and the arguments for its method."""
+
+_Reply = tuple[Any, float] | None  # the value and its seconds; None from a worker that lacks the object
+
+_SECONDS_WORTH_A_TASK = 0.02  # a task costs an executor 1 to 10 ms
 _RUNS_KEPT = 4
 _residents: dict[str, dict[int, tuple[Any, threading.Lock]]] = {}  # on a worker: by run, then by object
 _lock = threading.Lock()
@@ -16,57 +25,88 @@ _lock = threading.Lock()
 class Residents:
     """Objects that stay on the workers, so that a call sends only its arguments.
 
-    A call names its object. A worker that doesn't have it says so, and the call goes out again with the
-    object. That needs nothing of the executor, and mends a lost worker too. If the executor breaks, the
-    calls run here.
+    An object goes out with its first call. Later, a worker that doesn't have it says so, and the call goes out
+    again with the object. That needs nothing of the executor, and mends a lost worker too. If the executor
+    breaks, the calls run here.
     """
 
     def __init__(self, objects: Sequence[Any], executor: Any) -> None:
         self._objects, self._executor = objects, as_executor(executor)
-        self._run, self._parcels = uuid.uuid4().hex, dict[int, bytes]()
+        self._run, self._parcels = uuid.uuid4().hex, list[bytes]()
+        self._seconds = [math.inf] * len(objects)  # of each object's last call
 
-    def call(self, method: str, calls: Sequence[tuple[int, tuple[Any, ...]]]) -> list[Any]:
-        """Call `method` for each (object's position, arguments), and return the values in order."""
-        if self._executor is None:
-            return [getattr(self._objects[position], method)(*arguments) for position, arguments in calls]
-        if not self._parcels:
-            self._parcels = {position: _pack(one) for position, one in enumerate(self._objects)}
-        futures: list[Future[Any]] = []
+    def call(self, method: str, calls: Sequence[Call]) -> list[Any]:
+        """Call `method` for each of `calls`, and return the values in order."""
+        if self._executor is not None:
+            self._parcels = self._parcels or [_pack(one) for one in self._objects]
+            try:
+                return self._share_out(self._executor, method, calls)
+            except (BrokenExecutor, CancelledError):
+                self._executor = None
+        return [getattr(self._objects[position], method)(*arguments) for position, arguments in calls]
+
+    def _share_out(self, executor: Executor, method: str, calls: Sequence[Call]) -> list[Any]:
+        values: list[Any] = [None] * len(calls)
+        pending: dict[Future[list[_Reply]], list[int]] = {}
+        finished: queue.SimpleQueue[Future[list[_Reply]]] = queue.SimpleQueue()
+
+        def send(places: list[int], with_objects: bool) -> None:
+            bundle = [calls[k] for k in places]
+            parcels = {position: self._parcels[position] for position, _ in bundle if with_objects}
+            future = executor.submit(_serve, self._run, parcels, method, bundle)
+            pending[future] = places
+            future.add_done_callback(finished.put)
+
         try:
-            futures += [self._submit(method, *call, parcel=False) for call in calls]
-            for k, call in enumerate(calls):
-                if futures[k].result() is None:
-                    futures[k] = self._submit(method, *call, parcel=True)
-            return [future.result()[0] for future in futures]
-        except (BrokenExecutor, CancelledError):
-            self._executor = None
-            return self.call(method, calls)
+            for places in _bundles([self._seconds[position] for position, _ in calls]):
+                send(places, self._seconds[calls[places[0]][0]] == math.inf)
+            while pending:
+                future, missed = finished.get(), []
+                for k, reply in zip(pending.pop(future), future.result(), strict=True):
+                    if reply is None:
+                        missed.append(k)
+                    else:
+                        values[k], self._seconds[calls[k][0]] = reply
+                if missed:
+                    send(missed, True)
+            return values
         finally:
-            for future in futures:
+            for future in pending:
                 future.cancel()
 
-    def _submit(self, method: str, position: int, arguments: tuple[Any, ...], parcel: bool) -> Future[Any]:
-        assert self._executor is not None
-        packed = self._parcels[position] if parcel else None
-        return self._executor.submit(_serve, self._run, position, packed, method, arguments)
+
+def _bundles(seconds: list[float]) -> Iterator[list[int]]:
+    """Group quick calls into one task. The slowest go first, so that the workers finish together."""
+    bundle, total = [], 0.0
+    for k in sorted(range(len(seconds)), key=lambda k: -seconds[k]):
+        bundle.append(k)
+        total += seconds[k]
+        if total >= _SECONDS_WORTH_A_TASK:
+            yield bundle
+            bundle, total = [], 0.0
+    if bundle:
+        yield bundle
 
 
-def _serve(
-    run: str, position: int, parcel: bytes | None, method: str, arguments: tuple[Any, ...]
-) -> tuple[Any] | None:
+def _serve(run: str, parcels: dict[int, bytes], method: str, calls: list[Call]) -> list[_Reply]:
     import cloudpickle
 
     with _lock:
         objects = _residents[run] = _residents.pop(run, {})
         if len(_residents) > _RUNS_KEPT:
             del _residents[next(iter(_residents))]
-        if position not in objects:
-            if parcel is None:
-                return None
-            objects[position] = (cloudpickle.loads(parcel), threading.Lock())
-        resident, busy = objects[position]
+        for position in parcels.keys() - objects.keys():
+            objects[position] = (cloudpickle.loads(parcels[position]), threading.Lock())
+    return [
+        _reply(*objects[position], method, arguments) if position in objects else None
+        for position, arguments in calls
+    ]
+
+
+def _reply(resident: Any, busy: threading.Lock, method: str, arguments: tuple[Any, ...]) -> _Reply:
     with busy:
-        return (getattr(resident, method)(*arguments),)
+        began = time.perf_counter()
+        return getattr(resident, method)(*arguments), time.perf_counter() - began
 
 
 def _pack(resident: Any) -> bytes:

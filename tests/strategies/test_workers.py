@@ -92,17 +92,19 @@ def test_a_broken_pool_leaves_the_work_here():
 
 
 def test_a_block_travels_once():
-    parcels = []
+    tasks = []
 
     class Watched(ThreadPoolExecutor):
-        def submit(self, function, run, position, parcel, *rest):
-            parcels.append(parcel)
-            return super().submit(function, run, position, parcel, *rest)
+        def submit(self, function, run, parcels, *rest):
+            tasks.append(list(parcels))
+            return super().submit(function, run, parcels, *rest)
 
     model = generalised_assignment.build(*generalised_assignment.synthetic("C", 3, 15))
     with Watched(1) as pool:
         blocks.solve(model, oracles=blocks.KnapsackOracle, executor=pool)
-    assert sum(parcel is not None for parcel in parcels) == 3 < len(parcels) / 10
+    assert tasks[:3] == [[0], [1], [2]]
+    assert len(tasks) > 10
+    assert not any(tasks[3:])
 
 
 def test_one_bad_instance_loses_no_other():
