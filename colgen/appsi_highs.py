@@ -8,16 +8,31 @@ from typing import Any
 from highspy import HighsBasisStatus
 from pyomo.contrib.appsi.solvers import Highs
 
+from colgen.highs_master import SECOND_TRY
+
 
 class MendedHighs(Highs):  # type: ignore[misc]  # Pyomo has no type information
-    """Keeps the basis over a change of rows, and lets Ctrl-C through."""
+    """Keeps the basis over a change of rows, recovers from numerical trouble, and lets Ctrl-C through."""
 
+    highs_options: dict[str, Any]
     _interrupt: BaseException | None = None
 
     @property
     def pivots(self) -> int:
         """The simplex iterations of the last solve."""
         return int(max(0, self._solver_model.getInfoValue("simplex_iteration_count")[1]))
+
+    def solve(self, model: Any, timer: Any = None) -> Any:
+        """Solve, and try again by another route if HiGHS reaches no verdict."""
+        results, usual = super().solve(model, timer), self.highs_options
+        if results.termination_condition.name not in ("unknown", "error"):
+            return results
+        self._solver_model.clearSolver()
+        self.highs_options = usual | SECOND_TRY
+        try:
+            return super().solve(model, timer)
+        finally:
+            self.highs_options = usual
 
     def update(self, timer: Any = None) -> None:
         """Bring HiGHS up to date with the model.

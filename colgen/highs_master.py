@@ -26,6 +26,9 @@ HIGHS_OPTIONS: dict[str, Any] = {
     "small_matrix_value": 1e-12,
 }
 
+# After numerical trouble, HiGHS starts afresh by another route.
+SECOND_TRY: dict[str, Any] = {"presolve": "on", "simplex_strategy": _DUAL_SIMPLEX}
+
 _VERDICTS = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -85,11 +88,13 @@ class HighsMaster(MasterProblem):
             highs.setOptionValue("time_limit", highs.getRunTime() + time_limit)
             self._timed = True
         verdict = self._run()
-        if verdict == "failed":  # numerical trouble: start afresh, with the other simplex method
+        if verdict == "failed":
             highs.clearSolver()
-            highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+            for name, value in SECOND_TRY.items():
+                highs.setOptionValue(name, value)
             verdict = self._run()
-            highs.setOptionValue("simplex_strategy", self._settings["simplex_strategy"])
+            for name in SECOND_TRY:
+                highs.setOptionValue(name, self._settings[name])
         pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         cut_short_but_feasible = verdict == "time_limit" and highs.getInfo().primal_solution_status == 2
         if verdict != "optimal" and not cut_short_but_feasible:

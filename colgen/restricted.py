@@ -93,7 +93,8 @@ class RestrictedMaster:
         """Solve, changing phase or cost unit where the LP calls for it. Return the LP's status."""
         self.pivots = 0
         lp = self._solve_lp(deadline)
-        if lp.status == "infeasible" and self.phase == 2 and self.best[1] is None:
+        # A solver can fail to prove infeasibility. Phase 1's LP is always feasible, and so is easier.
+        if lp.status in ("infeasible", "failed") and self.phase == 2 and self.best[1] is None:
             self._begin_phase_one()
             lp = self._solve_lp(deadline)
         if self.phase == 1 and lp.status == "optimal" and self._level <= self.feasibility_tolerance:

@@ -58,6 +58,37 @@ def test_verdicts(master):
     assert master.solve(math.inf).status == "unbounded"
 
 
+def nearly_singular():
+    """No choice meets row 0, and two columns differ there by 1e-9. HiGHS's simplex alone reaches no verdict."""
+    loads = [
+        [34, 18, 27, 57, 34, 34, 17.999999999],
+        [49, 0, 58, 0, 78, 27, 0],
+        [0, 0, 0, 48, 0, 22, 0],
+        [29, 44, 64, 0, 0, 29, 11],
+        [0, 0, 0, 37, 0, 0, 33],
+    ]
+    matrix = np.vstack([loads, np.eye(4)[:, [0, 1, 2, 3, 0, 0, 1]]])
+    costs = np.array([199, 256, 330, 141, 257, 231, 326]) / 128
+    return Listed(costs, matrix, [-np.inf] * 5 + [1] * 4, [135.8] * 5 + [1] * 4, started=7)
+
+
+@pytest.mark.parametrize("kind", [colgen.HighsMaster, colgen.PyomoMaster])
+def test_a_second_try_gives_a_verdict(kind):
+    problem, master = nearly_singular(), kind(options={"simplex_strategy": 1})
+    master.load(problem.rows())
+    add(master, problem.costs, problem.matrix)
+    assert master.solve(math.inf).status == "infeasible"
+
+
+def test_phase_one_steps_in_for_a_solver_that_cannot_prove_infeasibility():
+    class Unsure(colgen.HighsMaster):
+        def solve(self, time_limit):
+            solution = super().solve(time_limit)
+            return colgen.MasterSolution(status="failed") if solution.status == "infeasible" else solution
+
+    assert colgen.solve(nearly_singular(), strategy=colgen.Strategy(master=Unsure())).status == "infeasible"
+
+
 def test_any_lp_agrees_with_scipy(master):
     strategy = colgen.Strategy(
         master=master, policy=BestColumns(3), deletion=DeleteIdle(), stabiliser=Smoothing()
