@@ -1,12 +1,15 @@
 """appsi's HiGHS interface, mended for many solves in a row. Importing this module imports Pyomo."""
 
+import contextlib
 import signal
 import threading
+from collections.abc import Iterator
 from types import FrameType
 from typing import Any
 
 from highspy import HighsBasisStatus
 from pyomo.contrib.appsi.solvers import Highs
+from pyomo.core import ConcreteModel
 
 from colgen.highs_master import SECOND_TRY
 
@@ -56,29 +59,47 @@ class MendedHighs(Highs):  # type: ignore[misc]  # Pyomo has no type information
         basis.alien = True  # HiGHS completes a basis that has lost a column
         self._solver_model.setBasis(basis)
 
+    def set_instance(self, model: Any) -> None:
+        """Begin with an empty model, so that translating the real one, which may be long, can be interrupted."""
+        with self._ctrl_c_held():
+            super().set_instance(ConcreteModel())
+        self._solver_model.setOptionValue("output_flag", False)
+        self.add_block(model)
+        self._model = model
+
     def _solve(self, timer: Any) -> Any:
-        """Hold Ctrl-C back until HiGHS has stopped; inside its callbacks it would pass for a failure."""
+        with self._ctrl_c_held():
+            return super()._solve(timer)
+
+    def _postsolve(self, timer: Any) -> Any:
+        # appsi would print a warning about a cancelled solve.
+        return super()._postsolve(timer) if self._interrupt is None else None
+
+    @contextlib.contextmanager
+    def _ctrl_c_held(self) -> Iterator[None]:
+        """Stop HiGHS at Ctrl-C, and raise only afterwards.
+
+        Inside HiGHS's callbacks it would pass for a failure, and it could leave appsi's capture of output open.
+        """
         usual = signal.getsignal(signal.SIGINT)
         if not callable(usual) or threading.current_thread() is not threading.main_thread():
-            return super()._solve(timer)
+            yield
+            return
 
         def hold(number: int, frame: FrameType | None) -> None:
             try:
                 usual(number, frame)
             except BaseException as interrupt:
                 self._interrupt = interrupt
-                self._solver_model.cancelSolve()
+                if self._solver_model is not None:
+                    self._solver_model.cancelSolve()
 
         signal.signal(signal.SIGINT, hold)
         try:
-            return super()._solve(timer)
+            yield
         finally:
             signal.signal(signal.SIGINT, usual)
             held, self._interrupt = self._interrupt, None
             if held is not None:
                 self._model = None  # the cancellation sticks, so a later solve must build HiGHS anew
                 raise held
-
-    def _postsolve(self, timer: Any) -> Any:
-        # appsi would print a warning about a cancelled solve.
-        return super()._postsolve(timer) if self._interrupt is None else None
