@@ -1,6 +1,7 @@
 """What two workers gain, and what they cost per iteration: python -m benchmarks.workers"""
 
 import multiprocessing
+import statistics
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -42,11 +43,11 @@ def light(executor) -> blocks.Result:
     )
 
 
-def measure(executor) -> tuple[colgen.Iteration, float]:
+def overhead(executor) -> float:
+    """Warm the workers up, and give the seconds that one iteration's light pricing takes."""
     light(executor)
     blocks.solve(*lot_sizing.build(items=6), executor=executor, node_limit=0)  # loads Pyomo on the workers
-    steps = light(executor).history
-    return heavy(executor), sum(step.times["pricing"] for step in steps) / len(steps)
+    return statistics.mean(step.times["pricing"] for step in light(executor).history)
 
 
 def spin(_: int = 0) -> int:
@@ -60,11 +61,8 @@ def ceiling(pool) -> float:
 
 def main() -> None:
     print_machine("pyomo", "distributed")
-    runs = {"None": measure(None)}
-    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
-        runs["2 processes"] = measure(pool)
-        print(f"Two processes speed up pure arithmetic by {ceiling(pool):.2f} on this machine.")
     with (
+        ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool,
         LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -74,16 +72,20 @@ def main() -> None:
         ) as cluster,
         Client(cluster) as client,
     ):
-        runs["2 Dask workers"] = measure(client)
-    serial, base = runs["None"]
-    if any(result.bound != serial.bound for result, _ in runs.values()):
+        executors = {"None": None, "2 processes": pool, "2 Dask workers": client}
+        pricing = {name: overhead(executor) for name, executor in executors.items()}
+        # Taking turns spreads a machine's slow spells over all three.
+        rounds = [{name: heavy(executor) for name, executor in executors.items()} for _ in range(5)]
+        print(f"Two processes speed up pure arithmetic by {ceiling(pool):.2f} on this machine.")
+    if len({step.bound for one in rounds for step in one.values()}) > 1:
         raise RuntimeError("the bounds differ")
+    seconds = {name: statistics.median(one[name].elapsed for one in rounds) for name in executors}
     print_table(
         "Workers",
         ["Executor", "3 iterations, seconds", "Speed-up", "Overhead per iteration of 10 blocks, ms"],
         (
-            [name, result.elapsed, serial.elapsed / result.elapsed, 1000 * (light - base)]
-            for name, (result, light) in runs.items()
+            [name, seconds[name], seconds["None"] / seconds[name], 1000 * (pricing[name] - pricing["None"])]
+            for name in executors
         ),
     )
 
