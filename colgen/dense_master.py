@@ -8,7 +8,7 @@ import numpy as np
 from colgen.arrays import Floats, Ints
 from colgen.columns import Columns
 from colgen.deadline import Deadline
-from colgen.highs_master import HighsMaster
+from colgen.highs_master import HighsMaster, basis_of
 from colgen.master import PRIMAL_TOLERANCE, MasterProblem, MasterSolution
 from colgen.problem import Rows
 
@@ -92,7 +92,7 @@ class DenseMaster(MasterProblem):
         highs.add(columns, self._state[0, count:], self._state[1, count:])
         solution, self._basis = highs.solve(deadline.remaining), None
         if solution.status == "optimal" and len(columns.rows):
-            self._adopt(highs.basis(), solution, columns)
+            self._adopt(basis_of(highs), solution, columns)
         return solution
 
     def _adopt(self, basis: Ints, solution: MasterSolution, columns: Columns) -> None:

@@ -118,11 +118,6 @@ class HighsMaster(MasterProblem):
             np.array(highs.getSolution().col_value) if highs.getInfo().primal_solution_status == 2 else None
         )
 
-    def basis(self) -> Ints:
-        """List the basic variables of the last solve: the m rows count from 0, and the columns from m."""
-        basic = self._highs.getBasicVariables()[1].astype(np.int64)
-        return np.where(basic < 0, -1 - basic, basic + len(basic))
-
     def _run(self) -> Any:
         before = self._highs.getRunTime()
         if self._entries > _LONG_SOLVE_ENTRIES or self._last_seconds > _LONG_SOLVE_SECONDS:
@@ -131,6 +126,12 @@ class HighsMaster(MasterProblem):
             self._highs.run()
         self._entries, self._last_seconds = 0, self._highs.getRunTime() - before
         return _VERDICTS.get(_name(self._highs.getModelStatus()), "failed")
+
+
+def basis_of(master: HighsMaster) -> Ints:
+    """List the basic variables of the last solve: the m rows count from 0, and the columns from m."""
+    basic = master._highs.getBasicVariables()[1].astype(np.int64)
+    return np.where(basic < 0, -1 - basic, basic + len(basic))
 
 
 def _run_interruptibly(highs: Any) -> None:

@@ -1,6 +1,5 @@
-"""The command-line shell, and what a plugin needs to add a command to it."""
+"""The command-line shell, and the base of a plugin's command."""
 
-from colgen.cli.command import Command, add_table_flags, table_options
-from colgen.cli.display import aligned, counted
+from colgen.cli.command import Command
 
-__all__ = ["Command", "add_table_flags", "aligned", "counted", "table_options"]
+__all__ = ["Command"]

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from colgen import InputError
-from colgen.cli import add_table_flags, aligned, counted, table_options
+from colgen.cli.command import add_table_flags, table_options
+from colgen.cli.display import aligned, counted
 from colgen.tables.table import words
 from problems.barycenter import saving
 from problems.barycenter.dataset import Dataset

@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
 
-from colgen.cli import add_table_flags, aligned, counted, table_options
+from colgen.cli.command import add_table_flags, table_options
+from colgen.cli.display import aligned, counted
 from problems.cutting_stock import saving
 from problems.cutting_stock.plotting import plot
 from problems.cutting_stock.reading import Dataset, read
