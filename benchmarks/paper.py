@@ -67,7 +67,7 @@ STEPS = [
 
 
 class Run(NamedTuple):
-    seconds: float | str
+    seconds: float
     columns: int
     steps: Counter
     memory: float = 0.0
@@ -83,11 +83,9 @@ def solve(row: int, method: str, master: str, changes: dict) -> Run | None:
     points = instances.denver(row)
     barycenter.solve(points[:4], strategy=strategy)  # loads the kernels and libraries
     try:
-        result = barycenter.solve(points, weights="inverse-size", strategy=strategy, time_limit=900)
+        result = barycenter.solve(points, weights="inverse-size", strategy=strategy)
     except colgen.InputError:
         return None
-    if result.status == "time_limit":
-        return Run("unfinished", sum(step.added for step in result.history), Counter())
     require_optimum(result, instances.expected()["denver"][row - 1]["objective"]["inverse-size"])
     added = result.history[-1].columns if method == "full-lp" else sum(step.added for step in result.history)
     return Run(result.time, added, sum((Counter(step.times) for step in result.history), Counter()))
