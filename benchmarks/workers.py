@@ -43,7 +43,7 @@ def light(executor) -> blocks.Result:
     )
 
 
-def overhead(executor) -> float:
+def light_pricing(executor) -> float:
     """Warm the workers up, and give the seconds that one iteration's light pricing takes."""
     light(executor)
     blocks.solve(*lot_sizing.build(items=6), executor=executor, node_limit=0)  # loads Pyomo on the workers
@@ -73,7 +73,7 @@ def main() -> None:
         Client(cluster) as client,
     ):
         executors = {"None": None, "2 processes": pool, "2 Dask workers": client}
-        pricing = {name: overhead(executor) for name, executor in executors.items()}
+        pricing = {name: light_pricing(executor) for name, executor in executors.items()}
         # Taking turns spreads a machine's slow spells over all three.
         rounds = [{name: heavy(executor) for name, executor in executors.items()} for _ in range(5)]
         print(f"Two processes speed up pure arithmetic by {ceiling(pool):.2f} on this machine.")

@@ -11,7 +11,7 @@ from highspy import HighsBasisStatus
 from pyomo.contrib.appsi.solvers import Highs
 from pyomo.core import ConcreteModel
 
-from colgen.highs_master import SECOND_TRY
+from colgen.highs_master import COLD_START
 
 
 class MendedHighs(Highs):  # type: ignore[misc]  # Pyomo has no type information
@@ -31,7 +31,7 @@ class MendedHighs(Highs):  # type: ignore[misc]  # Pyomo has no type information
         if results.termination_condition.name not in ("unknown", "error"):
             return results
         self._solver_model.clearSolver()
-        self.highs_options = usual | SECOND_TRY
+        self.highs_options = usual | COLD_START
         try:
             return super().solve(model, timer)
         finally:

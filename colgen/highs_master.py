@@ -26,8 +26,8 @@ HIGHS_OPTIONS: dict[str, Any] = {
     "small_matrix_value": 1e-12,
 }
 
-# After numerical trouble, HiGHS starts afresh by another route.
-SECOND_TRY: dict[str, Any] = {"presolve": "on", "simplex_strategy": _DUAL_SIMPLEX}
+# For a solve with no basis to start from, which is also the second try after numerical trouble.
+COLD_START: dict[str, Any] = {"presolve": "on", "simplex_strategy": _DUAL_SIMPLEX}
 
 _VERDICTS = {
     "kOptimal": "optimal",
@@ -90,10 +90,10 @@ class HighsMaster(MasterProblem):
         verdict = self._run()
         if verdict == "failed":
             highs.clearSolver()
-            for name, value in SECOND_TRY.items():
+            for name, value in COLD_START.items():
                 highs.setOptionValue(name, value)
             verdict = self._run()
-            for name in SECOND_TRY:
+            for name in COLD_START:
                 highs.setOptionValue(name, self._settings[name])
         pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         cut_short_but_feasible = verdict == "time_limit" and highs.getInfo().primal_solution_status == 2

@@ -19,7 +19,7 @@ from colgen.restricted import RestrictedMaster
 from colgen.result import Iteration, Result, Status
 from colgen.storage import FilePath
 from colgen.strategy import DEFAULT_GAP, Strategy
-from colgen.verdict import INTERRUPTED, MASTER_VERDICTS, TIME_IS_UP, Verdict, diagnose, gap_verdict
+from colgen.verdict import INTERRUPTED, MASTER_VERDICTS, STOPPED, TIME_IS_UP, Verdict, diagnose, gap_verdict
 
 Callback = Callable[[Iteration], object]
 
@@ -107,7 +107,7 @@ class _Run:
             self.lap("update")
             stop = self.record(added, removed)
             if verdict or stop:
-                return verdict or (Status.STOPPED, "the callback asked to stop")
+                return verdict or STOPPED
 
     def open(self) -> None:
         saved = self.keeper.saved if self.keeper else None

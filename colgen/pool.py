@@ -6,6 +6,15 @@ from colgen.arrays import Floats, Ints
 from colgen.columns import Columns
 
 
+class Batches(list[Columns]):
+    """Columns as they were added. The loop and its pools share the list, so that they are joined only once."""
+
+    def joined(self) -> Columns:
+        """Join them, and keep the outcome as the one entry."""
+        self[:] = [Columns.concatenate(self)]
+        return self[0]
+
+
 class Pool:
     """The generated columns after a solve. The loop builds it; don't change its arrays.
 
@@ -13,7 +22,7 @@ class Pool:
 
     Parameters
     ----------
-    columns : Columns, or a list of them to be joined
+    columns : Columns
     values : (k,) ndarray
     ages : (k,) ndarray of int
         For how many solves in a row each column's value has been zero.
@@ -30,7 +39,7 @@ class Pool:
 
     def __init__(
         self,
-        columns: Columns | list[Columns],
+        columns: Columns | Batches,
         *,
         values: Floats,
         ages: Ints,
@@ -38,7 +47,7 @@ class Pool:
         cost_weight: float = 1.0,
     ) -> None:
         self.row_count, self.values, self.ages = len(duals), values, ages
-        self._batches = columns if isinstance(columns, list) else [columns]
+        self._batches = columns if isinstance(columns, Batches) else Batches([columns])
         self._duals, self._cost_weight = duals, cost_weight
 
     def __len__(self) -> int:
@@ -47,7 +56,7 @@ class Pool:
     @cached_property
     def columns(self) -> Columns:
         """All of them."""
-        return join_in_place(self._batches)
+        return self._batches.joined()
 
     @cached_property
     def in_use(self) -> Columns:
@@ -58,9 +67,3 @@ class Pool:
     def reduced_costs(self) -> Floats:
         """At the master's duals, of shape (k,). Larger is worse, also when the problem maximises."""
         return self._cost_weight * self.columns.costs - self.columns.dot(self._duals)
-
-
-def join_in_place(batches: list[Columns]) -> Columns:
-    """Join batches, and leave the outcome as the list's one entry, for all who share the list."""
-    batches[:] = [Columns.concatenate(batches)]
-    return batches[0]

@@ -13,7 +13,7 @@ from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.fingerprints import distinct
 from colgen.master import PRIMAL_TOLERANCE, MasterProblem, MasterSolution
-from colgen.pool import Pool, join_in_place
+from colgen.pool import Batches, Pool
 from colgen.problem import Problem, Rows, Solution, Variables
 
 _REDUCED_COST_TOLERANCE = 1e-9
@@ -47,7 +47,7 @@ class RestrictedMaster:
         self.variables = problem.variables() or Variables(Columns.empty())
         checks.check_columns(self.variables.columns, len(self.rows), problem, "variables")
         self.phase = 2
-        self._batches: list[Columns] = []
+        self._batches = Batches()
         self.best: tuple[float, _Point | None] = (math.inf, None)
         self.duals: Floats | None = None
         self.infeasibility = 0.0
@@ -65,7 +65,7 @@ class RestrictedMaster:
     @property
     def columns(self) -> Columns:
         """The generated columns."""
-        return join_in_place(self._batches)
+        return self._batches.joined()
 
     @property
     def tolerance(self) -> float:
@@ -154,7 +154,7 @@ class RestrictedMaster:
         self._deletions_left -= 1
         positions, staying = leaving.nonzero()[0], ~leaving
         self.lp.remove(positions + self._first_generated)
-        self._batches, self._last_used = [self.columns.take(staying)], self._last_used[staying]
+        self._batches, self._last_used = Batches([self.columns.take(staying)]), self._last_used[staying]
         return len(positions)
 
     @property
@@ -167,7 +167,7 @@ class RestrictedMaster:
         return self.sign / self._cost_unit if self.phase == 2 else 0.0
 
     def _track(self, columns: Columns) -> None:
-        self._batches = [*self._batches, columns]
+        self._batches = Batches([*self._batches, columns])
         self._last_used = np.concatenate(
             [self._last_used, np.zeros(len(columns), np.int64) + self._solves - 1]
         )

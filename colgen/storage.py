@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import dataclasses
 import io
 import json
 import os
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from colgen.errors import InputError
-from colgen.result import Iteration
+from colgen.result import BaseResult, Iteration
 from colgen.tables.text import decode, read_bytes
 
 FilePath = str | os.PathLike[str]
@@ -79,6 +80,12 @@ def read_document(path: FilePath) -> dict[str, Any]:
     if not isinstance(document, dict) or not str(document.get("format")).startswith("colgen "):
         raise InputError(f"{path}: this isn't a result that colgen saved; save one with --out FILE.json")
     return document
+
+
+def packed(result: BaseResult, kind: str, version: int) -> dict[str, Any]:
+    """Give the document of a result, for `to_json`: its format, and then its fields."""
+    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    return {"format": kind, "version": version} | fields
 
 
 @contextlib.contextmanager

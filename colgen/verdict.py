@@ -15,6 +15,7 @@ _FINEST_GAP = 1e-8
 
 TIME_IS_UP: Verdict = (Status.TIME_LIMIT, "the time limit was reached")
 
+STOPPED: Verdict = (Status.STOPPED, "the callback asked to stop")
 INTERRUPTED: Verdict = (Status.INTERRUPTED, "interrupted from the keyboard")
 
 MASTER_VERDICTS: dict[str, Verdict] = {

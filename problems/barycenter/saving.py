@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from colgen import Status, storage
-from colgen.jsonify import plain_data, to_json
+from colgen.jsonify import to_json
 from colgen.storage import FilePath
 from problems.barycenter.dataset import Dataset
 from problems.barycenter.geo import check_degrees
@@ -30,7 +30,7 @@ def save(result: Result, path: FilePath) -> None:
 
 def document(result: Result) -> dict[str, Any]:
     """Give the saved JSON object: the format, and the result's fields."""
-    return {"format": FORMAT, "version": VERSION} | plain_data(result)
+    return storage.packed(result, FORMAT, VERSION)
 
 
 def load(path: FilePath) -> Result:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from colgen import Columns, Deadline, HighsMaster, InputError, Rows
+from colgen.highs_master import COLD_START
 from problems.barycenter.coupling import Plan, north_west
 from problems.barycenter.instance import Instance
 
@@ -31,7 +32,7 @@ def union_of_supports(instance: Instance, deadline: Deadline) -> Plan:
     masses = Columns(0.0, np.arange(len(sites) + 1) * measures, links.ravel(), np.full(links.size, -1.0))
     sides = np.append(instance.masses, np.zeros(links.size))
 
-    lp = HighsMaster(options={"presolve": "on", "simplex_strategy": 1})
+    lp = HighsMaster(options=COLD_START)
     lp.load(Rows(lower=sides, upper=sides))
     for columns in (flows, masses):
         lp.add(columns, np.zeros(len(columns)), np.full(len(columns), np.inf))

@@ -23,6 +23,7 @@ from colgen import (
     Variables,
 )
 from colgen.arrays import Floats
+from colgen.highs_master import COLD_START
 from problems.blocks.extraction import LinearModel
 from problems.blocks.highs_oracle import HighsOracle
 from problems.blocks.partition import LINKING, Partition
@@ -145,9 +146,7 @@ class Decomposition(Problem, BranchingRule):
 
     def _compact(self, options: dict[str, Any]) -> HighsMaster:
         linear, sign = self._linear, -1.0 if self.maximise else 1.0
-        highs = HighsMaster(
-            options={"presolve": "on", "simplex_strategy": 1, "dual_feasibility_tolerance": 1e-7} | options
-        )
+        highs = HighsMaster(options=COLD_START | {"dual_feasibility_tolerance": 1e-7} | options)
         highs.load(Rows(lower=linear.row_lower, upper=linear.row_upper))
         highs.add(Columns.from_matrix(sign * linear.costs, linear.matrix), linear.lower, linear.upper)
         return highs

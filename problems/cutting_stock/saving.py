@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from colgen import Status, storage
-from colgen.jsonify import plain_data, to_json
+from colgen.jsonify import to_json
 from colgen.storage import FilePath
 from problems.cutting_stock.order import exact
 from problems.cutting_stock.result import Pattern, Result
@@ -29,7 +29,7 @@ def save(result: Result, path: FilePath) -> None:
 
 def document(result: Result) -> dict[str, Any]:
     """Give the saved JSON object: the format, and the result's fields."""
-    return {"format": FORMAT, "version": VERSION} | plain_data(result)
+    return storage.packed(result, FORMAT, VERSION)
 
 
 def load(path: FilePath) -> Result:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colgen import Columns, HighsMaster, Solution
+from colgen.highs_master import COLD_START
 from colgen.strategy import require_number
 from strategies.integer.state import SearchState
 
@@ -30,7 +31,7 @@ def solve_restricted(state: SearchState, settings: RestrictedMip, columns: Colum
     variables = state.root.variables
     if state.strategy.master.extended or not len(columns):  # HiGHS wouldn't see the master's own rows
         return
-    options = {"mip_max_nodes": settings.node_limit, "presolve": "on", "simplex_strategy": 1}
+    options = COLD_START | {"mip_max_nodes": settings.node_limit}
     options |= {"mip_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-7}
     if state.best[1] is not None:
         step = 1 - 1e-4 if state.problem.integer_objective else 0

@@ -22,7 +22,7 @@ from colgen import (
 from colgen.arrays import Flags, Floats, Ints
 from colgen.bounds import relative_gap
 from colgen.loop import Callback, asks_to_stop
-from colgen.verdict import TIME_IS_UP, Verdict, gap_verdict
+from colgen.verdict import STOPPED, TIME_IS_UP, Verdict, gap_verdict
 from strategies.integer.branching import BranchingRule
 from strategies.integer.node import Node, NodeProblem
 
@@ -176,7 +176,7 @@ class SearchState:
         )
         self.history.append(iteration)
         stop = asks_to_stop(self._callback, iteration)
-        if verdict := self.verdict() or (stop and (Status.STOPPED, "the callback asked to stop")):
+        if verdict := self.verdict() or (stop and STOPPED):
             raise Finished(verdict)
 
     def verdict(self) -> Verdict | None:
