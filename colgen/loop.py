@@ -133,7 +133,7 @@ class _Run:
             return Status.INFEASIBLE, "no choice of columns can meet the rows"
         if self.deadline.expired:
             return TIME_IS_UP
-        if candidates is None:
+        if candidates is None and not self.master.boxed_in:
             return diagnose(self.master, self.pricer)
         if len(self.history) + 1 == limits.iteration_limit:
             return Status.ITERATION_LIMIT, "the iteration limit was reached"
@@ -154,7 +154,8 @@ class _Run:
         return self.master.remove(leaving)
 
     def add(self, candidates: Candidates | None) -> int:
-        assert candidates is not None
+        if candidates is None:  # the box widens instead
+            return 0
         policy, columns = self.strategy.policy, candidates.columns
         entering: Any = np.asarray(policy.entering(columns, candidates.reduced_costs, self.master.pool))
         count = int(np.count_nonzero(entering)) if entering.dtype == bool else len(entering)

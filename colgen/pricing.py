@@ -65,6 +65,11 @@ class Pricer:
         if not isinstance(self._oracles, list | tuple) or not self._oracles:
             raise ContractError(f"{name}.oracles must return a list of one or more PricingOracle objects")
         start, centre, sign = self._problem.dual_start(), None, self._master.sign
+        radius = None if start is None else start.radius
+        if radius is not None and not 0 < radius < math.inf:
+            raise ContractError(
+                f"{name}.dual_start gave the radius {radius!r}; it must be positive and finite"
+            )
         if saved and (
             start is None or start.bound is None or sign * start.bound < sign * (saved.bound or 0.0)
         ):
@@ -75,6 +80,8 @@ class Pricer:
             centre = self._lagrangian.admissible(self._master.sign * np.asarray(start.duals))
             if start.bound is not None:
                 self.proof = (self._master.sign * start.bound, centre)
+            if radius is not None:
+                self._master.confine(centre, radius)
         if self._stabiliser is not None:
             self._stabiliser.start(centre, self.proof[0])
 

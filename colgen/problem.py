@@ -94,10 +94,21 @@ class Solution:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DualStart:
-    """Duals that are believed to be good, and the bound on the optimum that they prove, if any."""
+    """Duals that are believed to be good.
+
+    Attributes
+    ----------
+    duals : (m,) ndarray
+    bound : float, optional
+        The bound on the optimum that they prove.
+    radius : float, optional
+        How far each dual is believed to be from an optimal one. The master's duals are then held that close,
+        in a box that widens while it binds. The run has no solution until it stops binding.
+    """
 
     duals: Floats
     bound: float | None = None
+    radius: float | None = None
 
 
 class Problem(ABC):

@@ -9,6 +9,7 @@ import numpy as np
 
 from colgen import checks, scaling
 from colgen.arrays import Flags, Floats, Ints
+from colgen.box_step import Box, violations
 from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.fingerprints import distinct
@@ -30,12 +31,14 @@ class _Point(NamedTuple):
 class RestrictedMaster:
     """Drives a `MasterProblem`, and reports in the problem's units, in minimising form.
 
-    The LP's columns are the ordinary variables, then phase 1's artificial ones, then the generated ones.
+    The LP's columns are the ordinary variables, then a box's or phase 1's artificial ones, then the generated ones.
 
     Attributes
     ----------
     stuck : int
         For how many solves in a row the objective has not improved.
+    boxed_in : bool
+        Whether the last solve leaned on the box, and so met the rows only with its help.
     best : (float, point or None)
         The last feasible point and its objective. It is replaced in one step, so Ctrl-C can't tear it.
     """
@@ -54,6 +57,8 @@ class RestrictedMaster:
         self.pivots = 0
         self._last_used: Ints = np.zeros(0, dtype=np.int64)
         self._fixed = self.variables
+        self._box: Box | None = None
+        self._artificials, self.boxed_in = Columns.empty(), False
         self._value_unit = 1.0 if master.extended else scaling.value_unit(self.rows)
         self._cost_unit = 1.0
         self._level = self._lowest_level = self._level_at_rescale = math.inf
@@ -89,10 +94,22 @@ class RestrictedMaster:
             self._fixed = Variables(Columns.from_sets(0.0, [()]), upper=0.0)
         self._load()
 
+    def confine(self, centre: Floats, radius: float) -> None:
+        """Hold the duals in a box."""
+        self._set_box(Box(self.rows, centre, radius))
+
     def solve(self, deadline: Deadline) -> str:
-        """Solve, changing phase or cost unit where the LP calls for it. Return the LP's status."""
+        """Solve, changing box, phase or cost unit where the LP calls for it. Return the LP's status."""
         self.pivots = 0
+        if self.boxed_in:
+            self._widen_box()
         lp = self._solve_lp(deadline)
+        if self._box is not None and lp.status not in (
+            "optimal",
+            "time_limit",
+        ):  # it says nothing of the true LP
+            self._set_box(None)
+            lp = self._solve_lp(deadline)
         # A solver can fail to prove infeasibility. Phase 1's LP is always feasible, and so is easier.
         if lp.status in ("infeasible", "failed") and self.phase == 2 and self.best[1] is None:
             self._begin_phase_one()
@@ -159,7 +176,7 @@ class RestrictedMaster:
 
     @property
     def _first_generated(self) -> int:
-        return len(self._fixed) + (len(self._artificials) if self.phase == 1 else 0)
+        return len(self._fixed) + len(self._artificials)
 
     @property
     def _weight(self) -> float:
@@ -190,25 +207,33 @@ class RestrictedMaster:
         if len(fixed):
             priced = fixed.columns.with_costs(fixed.columns.costs * self._weight)
             self.lp.add(priced, fixed.lower / unit, fixed.upper / unit)
-        if self.phase == 1:
-            self._send(self._artificials, weighted=False)
+        self._send(self._artificials, weighted=self.phase == 2)
         self._send(self.columns)
+
+    def _set_box(self, box: Box | None) -> None:
+        self._box, self.boxed_in, self._lowest_level = box, False, math.inf
+        self._artificials = Columns.empty() if box is None else box.columns(self.sign)
+        self._load()
+
+    def _widen_box(self) -> None:
+        assert self._box is not None
+        if not self._box.widen():
+            return self._set_box(None)
+        self._artificials, self._lowest_level = self._box.columns(self.sign), math.inf
+        self.lp.set_costs(self._costs() * self._weight, self._weight)
 
     def _begin_phase_one(self) -> None:
         """Let each row be violated at a cost of 1 per unit, and count no other cost."""
-        short, over = np.isfinite(self.rows.lower).nonzero()[0], np.isfinite(self.rows.upper).nonzero()[0]
-        signs = np.concatenate([np.ones(len(short)), -np.ones(len(over))])
-        self._artificials = Columns(1.0, np.arange(len(signs) + 1), np.concatenate([short, over]), signs)
-        self.phase = 1
+        self._artificials, self.phase = violations(self.rows), 1
         self._load()
 
     def _end_phase_one(self) -> None:
         self.lp.remove(np.arange(len(self._fixed), self._first_generated))
-        self.phase, self._lowest_level = 2, math.inf
+        self._artificials, self.phase, self._lowest_level = Columns.empty(), 2, math.inf
         self.lp.set_costs(self._costs() * self._weight, self._weight)
 
     def _costs(self) -> Floats:
-        return np.concatenate([self._fixed.columns.costs, self.columns.costs])
+        return np.concatenate([self._fixed.columns.costs, self._artificials.costs, self.columns.costs])
 
     def _rescale(self) -> bool:
         """Follow the size of the objective with the cost unit, in rare large steps."""
@@ -239,8 +264,11 @@ class RestrictedMaster:
         ages = self._solves - self._last_used
         self.pool = Pool(self._batches, values=values, ages=ages, duals=self.duals, cost_weight=weight)
         objective = self._level + self.sign * self._problem.constant
+        if self._box is not None:
+            violation = self._values[len(self._fixed) : self._first_generated].sum()
+            self.boxed_in = bool(violation > 1e-3 * self.feasibility_tolerance)
         # A solve that began afresh and was cut short may not have got back to the last objective.
-        if self.phase == 2 and (lp.status == "optimal" or objective < self.best[0]):
+        if self.phase == 2 and not self.boxed_in and (lp.status == "optimal" or objective < self.best[0]):
             ordinary = self._values[: len(self.variables)]
             self.best = (objective, _Point(self.pool, ordinary, lp.extras))
         return lp
