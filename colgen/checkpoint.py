@@ -22,6 +22,7 @@ from colgen.strategy import require_number
 FORMAT, VERSION = "colgen checkpoint", 1
 
 _ARRAYS = ("costs", "starts", "rows", "coefficients")
+_NOTE = "note_"
 _CONTAINERS: dict[str, Any] = {"tuple": tuple, "list": list, "frozenset": frozenset, "set": set}
 
 
@@ -45,7 +46,13 @@ class Saved(NamedTuple):
 
 
 class Keeper:
-    """Reads and writes one problem's checkpoint. It refuses a bad path or file at once."""
+    """Reads and writes one problem's checkpoint. It refuses a bad path or file at once.
+
+    Attributes
+    ----------
+    notes : dict of ndarray
+        What a plugin needs to resume its start. They pass from the file that was read to each that is written.
+    """
 
     def __init__(self, checkpoint: Checkpoint | FilePath, problem: Problem) -> None:
         self._settings = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint)
@@ -53,6 +60,7 @@ class Keeper:
         check_writable(self._path)
         rows = problem.rows()
         self._identity = digest([problem.identity(), rows.lower, rows.upper, problem.maximise])
+        self.notes: dict[str, Any] = {}
         self.saved = self._read() if os.path.exists(self._path) else None
 
     @property
@@ -72,6 +80,7 @@ class Keeper:
         arrays: dict[str, Any] = {name: getattr(columns, name) for name in _ARRAYS} | {
             "duals": duals if proven else np.zeros(0)
         }
+        arrays |= {_NOTE + name: array for name, array in self.notes.items()}
         if columns.keys.dtype.hasobject:
             header["keys"] = [_encode(key) for key in columns.keys.tolist()]
         else:
@@ -102,6 +111,9 @@ class Keeper:
                     else DualStart(duals=arrays["duals"], bound=header["bound"])
                 )
                 costs, starts, rows, coefficients = (arrays[name] for name in _ARRAYS)
+                self.notes = {
+                    name.removeprefix(_NOTE): arrays[name] for name in arrays if name.startswith(_NOTE)
+                }
                 return Saved(Columns(costs, starts, rows, coefficients, keys), proof)
         except InputError:
             raise

@@ -15,9 +15,15 @@ def rounded(count: int) -> str:
     return f"{count:,}" if count < 10**12 else f"{Decimal(count):.2e}"
 
 
+def fits(need: int) -> bool:
+    """Whether that many bytes are free."""
+    return need <= _TOO_SMALL_TO_CHECK or need <= available_bytes()
+
+
 def require_memory(what: str, need: int, remedy: str) -> None:
     """Refuse `what` if it needs more bytes than are free."""
-    if need > _TOO_SMALL_TO_CHECK and need > (free := available_bytes()):
+    if not fits(need):
+        free = available_bytes()
         raise InputError(
             f"{what} needs about {rounded(need // 10**6)} MB, and {rounded(free // 10**6)} MB are free; {remedy}"
         )

@@ -1,5 +1,7 @@
 """Refusing work that can't fit, before anything is allocated."""
 
+import math
+
 from colgen import InputError, MasterProblem, PyomoMaster
 from colgen.memory import require_memory, rounded
 from problems.barycenter.instance import Instance
@@ -7,7 +9,35 @@ from problems.barycenter.instance import Instance
 MOST_ENUMERATED = 10**11
 """One sweep over this many tuples takes several seconds, and a run needs hundreds of sweeps."""
 
+MOST_DIMENSIONS = 4
+"""For the entropic start, whose sites multiply about fivefold with each dimension."""
+
 USE_AUTO = "use the strategy 'auto', which lists no tuples"
+
+
+def require_room_for_points(count: int, dimension: int) -> None:
+    """Refuse more points than memory can hold. The sizes are measured ones."""
+    remedy = "use fewer points, or shrink the images"
+    require_memory(f"a barycenter of {rounded(count)} points", count * (600 + 64 * dimension), remedy)
+
+
+def is_beyond_proof(sizes: list[int], dimension: int) -> bool:
+    """Guess whether proving the optimum for measures of these sizes takes more than a minute or so."""
+    sizes = [size for size in sizes if size > 1]
+    if dimension == 1 or len(sizes) < 2:
+        return False
+    if dimension <= MOST_DIMENSIONS:
+        return sum(sizes) * len(sizes) * (dimension - 1) > 100_000
+    return sum(sizes) > 30_000 if len(sizes) == 2 else math.prod(sizes) > MOST_ENUMERATED // 10
+
+
+def require_few_dimensions(instance: Instance) -> None:
+    """Refuse a lattice in too many dimensions."""
+    if instance.dimension > MOST_DIMENSIONS:
+        raise InputError(
+            f"the start 'entropic' takes at most {MOST_DIMENSIONS} dimensions, and the points span "
+            f"{instance.dimension}; use the start 'auto'"
+        )
 
 
 def require_enumerable(instance: Instance) -> None:

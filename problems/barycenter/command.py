@@ -1,14 +1,18 @@
 """``colgen barycenter``."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from colgen import InputError
 from colgen.cli.command import add_table_flags, table_options
 from colgen.cli.display import aligned, counted
 from colgen.tables.table import words
 from problems.barycenter import saving
+from problems.barycenter.capacity import is_beyond_proof
 from problems.barycenter.dataset import Dataset
 from problems.barycenter.plotting import plot
 from problems.barycenter.reading import read
@@ -70,6 +74,15 @@ class BarycenterCommand(SolveCommand):
             data.notes.append("distances are in degrees; --geo measures in kilometres")
         if geojson:
             saving.require_places(data)
+        sizes = [int(np.count_nonzero(masses)) for masses in data.masses]
+        limited = (getattr(arguments, name, None) is not None for name in ("gap", "time_limit", "config"))
+        if not any(limited) and is_beyond_proof(sizes, len(data.axes)):
+            print(
+                f"note: proving the optimum for {counted(sum(sizes), 'point')} in {counted(len(sizes), 'measure')} "
+                "may take very long. --gap 0.01 or --time-limit 60 ends sooner, with a proven gap; so does Ctrl-C",
+                file=sys.stderr,
+                flush=True,
+            )
         return data
 
     def solve(self, instance: Dataset, arguments: Namespace, **options: Any) -> Result:

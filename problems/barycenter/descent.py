@@ -1,6 +1,7 @@
 """Turning a few good tuples into many, by local search."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -13,6 +14,7 @@ MOST_ENTRIES = 500_000
 
 _SWEEPS = 2
 _STEPS_BETWEEN_CLOCK_CHECKS = 1e8
+_MOST_STEPS = 4e8  # in one call; each tuple takes a pass over all points, so the whole would be quadratic
 # Up to this many rows, an iteration costs more than its pivots do, so it pays to offer more columns.
 _FEW_ROWS = 100
 
@@ -45,10 +47,11 @@ def spread_out(instance: Instance, request: PricingRequest, seeds: Ints) -> Colu
         views = [levels]
         if count <= _FEW_ROWS and request.master_duals is not None:
             views.append(levels + request.duals - request.master_duals)
-        # With very many measures, each call takes the points at other places, picked by the duals.
-        gaps = -(-count * len(instance.sizes) // MOST_ENTRIES)
+        # With very many measures or points, each call takes the points at other places, picked by the duals.
+        steps = (pulls.size + len(seeds)) * (_SWEEPS + 1)
+        gaps = math.ceil(count * max(len(instance.sizes) / MOST_ENTRIES, steps / _MOST_STEPS))
         through = np.arange(int(request.duals.argmax()) % gaps, count, gaps)
-        stride = 1 + int(_STEPS_BETWEEN_CLOCK_CHECKS / (pulls.size * (_SWEEPS + 1)))
+        stride = 1 + int(_STEPS_BETWEEN_CLOCK_CHECKS / steps)
         for view in views:
             for first in range(0, len(through), stride):
                 if not request.deadline.expired:

@@ -1,5 +1,6 @@
 """The barycenter problem as a `colgen.Problem`."""
 
+import dataclasses
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any
@@ -54,7 +55,7 @@ class TupleProblem(Formulation):
         return self.opening.columns()
 
     def dual_start(self) -> DualStart:
-        return self.opening.duals
+        return dataclasses.replace(self.opening.duals, radius=self.opening.radius)
 
     def answer(self, solution: Solution) -> Plan:
         return Plan(solution.columns.keys, solution.values)

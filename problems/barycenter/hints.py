@@ -15,6 +15,9 @@ from problems.barycenter.reduction import Reduction
 from problems.barycenter.result import Result
 from problems.barycenter.transport import Transport
 
+# With more pairs of a site and a point, matching them takes longer than the entropic start needs to do better.
+_MOST_PAIRS = 30_000_000
+
 Barycenter = Result | ArrayLike | tuple[ArrayLike, ArrayLike]
 """A result, (k, d) points of equal mass, or a tuple of points and masses."""
 
@@ -33,7 +36,9 @@ def support_of(given: Any, measures: Measures, name: str) -> tuple[Floats, Float
     return measures.to_plane(sites[shares > 0]), shares[shares > 0]
 
 
-def take_hint(opening: Opening, reduction: Reduction, given: Barycenter, deadline: Deadline) -> bool:
+def take_hint(
+    opening: Opening, reduction: Reduction, given: Barycenter, deadline: Deadline, start: str
+) -> bool:
     """Put what is useful of a barycenter into the opening. Return whether it gave the best plan so far."""
     measures, before = reduction.measures, opening.tuples[0]
     sites, masses = support_of(given, measures, "the start")
@@ -46,7 +51,7 @@ def take_hint(opening: Opening, reduction: Reduction, given: Barycenter, deadlin
             opening.tuples.append(plan.tuples)
         if np.isfinite(duals := reduction.reduce_potentials(given.potentials)).all():
             opening.guesses.append(duals)
-    else:
+    elif start != "entropic" or len(sites) * len(opening.instance.masses) <= _MOST_PAIRS:
         sites = sites - reduction.origin
         sites = opening.instance.project(sites - np.einsum("k,kd->d", masses, sites))
         if through := plan_through(opening.instance, sites, masses, Transport(deadline, 0.5)):

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from colgen import InputError
 from colgen.arrays import Floats
 from colgen.errors import unknown_name
+from problems.barycenter.capacity import require_room_for_points
 from problems.barycenter.dataset import Dataset, axis_names
 from problems.barycenter.geo import LocalMap, check_degrees
 
@@ -48,7 +49,10 @@ def check_measures(points: Arrays | Dataset, masses: Masses, weights: Weights, g
     named = points if isinstance(points, Dataset) else None
     if named is not None:
         points, masses = named.points, named.masses if masses is None else masses
-    clouds = [check_cloud(cloud, f"measure {i}") for i, cloud in enumerate(_listed(points, "points"))]
+    listed = _listed(points, "points")
+    shapes = [_shape(cloud) for cloud in listed]  # before anything is copied
+    require_room_for_points(sum(shape[0] for shape in shapes), max((shape[1] for shape in shapes), default=1))
+    clouds = [check_cloud(cloud, f"measure {i}") for i, cloud in enumerate(listed)]
     if not clouds:
         raise InputError("points holds no measure; give a list with one (k, d) array per measure")
     for i, cloud in enumerate(clouds):
@@ -147,6 +151,12 @@ def _listed(arrays: Any, name: str) -> list[Any]:
     if isinstance(arrays, bytes | dict) or not np.iterable(arrays):
         raise InputError(f"{name} must be a list with one array per measure, not a {type(arrays).__name__}")
     return list(arrays)
+
+
+def _shape(cloud: Any) -> tuple[int, ...]:
+    """Count a measure's rows and coordinates, as far as that can be told at a glance."""
+    shape = getattr(cloud, "shape", (len(cloud),) if isinstance(cloud, list | tuple) else ())
+    return (*shape, 1, 1)[:2]
 
 
 def _numbers(given: Any, name: str) -> Floats:

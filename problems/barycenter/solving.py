@@ -4,27 +4,21 @@ import time
 import warnings
 from typing import Any
 
-import numpy as np
-
 import colgen
 from colgen.bounds import relative_gap
-from colgen.checkpoint import Keeper
 from colgen.storage import FilePath
 from colgen.strategy import DEFAULT_GAP
-from colgen.verdict import INTERRUPTED, TIME_IS_UP, Verdict, final_verdict, gap_verdict
-from problems.barycenter.assembly import first_opening, formulate, improve, refine, settle
-from problems.barycenter.coupling import Plan
+from colgen.verdict import INTERRUPTED, STOPPED, final_verdict
+from problems.barycenter.assembly import first_opening, formulate, settle
 from problems.barycenter.dataset import Dataset
-from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
 from problems.barycenter.geo import ACCURATE_WITHIN
 from problems.barycenter.hints import Barycenter, take_hint
-from problems.barycenter.instance import Instance
 from problems.barycenter.measures import Arrays, Masses, Weights, check_measures
+from problems.barycenter.progress import Progress, Stopped
 from problems.barycenter.reduction import Reduction
 from problems.barycenter.result import Result
+from problems.barycenter.running import Run
 from problems.barycenter.strategy import Strategy
-
-_SHORTCUTS = {"sorted": "sorting", "transport": "two-marginal transport"}
 
 
 def solve(
@@ -93,24 +87,16 @@ def solve(
     chosen = settle(reduction.instance, chosen.replace(limits=limits))
     opening = first_opening(reduction.instance, chosen.start)
     problem, pricing = formulate(opening, chosen, executor)
-    keeper = None if checkpoint is None else Keeper(checkpoint, problem)
-    method = _SHORTCUTS.get(chosen.start, "the start") + " alone"
-    history: tuple[colgen.Iteration, ...] = ()
+    progress = Progress(problem, began, callback, checkpoint)
+    run = Run(problem, pricing, deadline, progress)
     try:
-        hinted = start is not None and take_hint(opening, reduction, start, deadline)
-        improve(opening, chosen, deadline, has_plan=hinted)
-        if opening.gap > limits.gap:
-            refine(opening, chosen, deadline)
-        verdict = None if chosen.master.extended else gap_verdict(opening.gap, limits.gap)
-        if verdict is None:
-            method = f"{pricing} from " + (
-                "a checkpoint" if keeper and keeper.saved else f"the {chosen.start} start"
-            )
-            verdict, history = _run(problem, chosen, deadline, checkpoint, callback)
+        hinted = start is not None and take_hint(opening, reduction, start, deadline, chosen.start)
+        verdict = run.finish(chosen, has_plan=hinted)
+    except Stopped:
+        verdict = STOPPED
     except KeyboardInterrupt:
         verdict = INTERRUPTED
-    if keeper and not keeper.saved and not history:  # the loop didn't get to save
-        keeper.write(problem.start(), problem.dual_start().duals, problem.dual_start().bound)
+    progress.save()
 
     plan = reduction.restore_plan(opening.plan)
     means, costs = reduction.locate(plan.tuples)
@@ -132,40 +118,7 @@ def solve(
         data=measures.data,
         geo=bool(geo),
         strategy=strategy if isinstance(strategy, str) else "custom",
-        method=method,
-        history=history,
+        method=run.method,
+        history=tuple(progress.history),
         time=time.perf_counter() - began,
     )
-
-
-def _run(
-    problem: Formulation,
-    strategy: Strategy,
-    deadline: colgen.Deadline,
-    checkpoint: colgen.Checkpoint | FilePath | None,
-    callback: colgen.Callback | None,
-) -> tuple[Verdict, tuple[colgen.Iteration, ...]]:
-    """Run the loop, and leave its plan and bound in the problem's opening."""
-    if deadline.expired:
-        return TIME_IS_UP, ()
-    instance, opening = problem.instance, problem.opening
-    run = colgen.solve(
-        problem, strategy=strategy, time_limit=deadline.remaining, checkpoint=checkpoint, callback=callback
-    )
-    if run.answer is not None:
-        if strategy.master.extended:
-            _require_barycenter(instance, run.answer, run.objective)
-        opening.offer_vertex(
-            run.answer if isinstance(problem, TupleProblem) else sparsest(instance, run.answer)
-        )
-    opening.offer_duals(problem.certificate(run))
-    return (run.status, run.message), run.history
-
-
-def _require_barycenter(instance: Instance, plan: Plan, objective: float) -> None:
-    found = [instance.cost(plan) + instance.constant, *instance.marginals(plan)]
-    if not np.allclose(found, [objective, *instance.masses], rtol=1e-8, atol=1e-12):
-        raise colgen.InputError(
-            "the master's own variables took over mass or cost, so the solution is no barycenter of the "
-            "input; state such a model as a colgen.Problem of its own"
-        )

@@ -6,7 +6,7 @@ from colgen.arrays import Floats, Ints
 from problems.barycenter.coupling import Plan, north_west
 from problems.barycenter.instance import Instance
 
-STARTS = ("greedy", "sorted", "transport", "2-approximation", "every-tuple")
+STARTS = ("greedy", "sorted", "transport", "entropic", "2-approximation", "every-tuple")
 
 
 def greedy(instance: Instance) -> Plan:
@@ -25,12 +25,12 @@ def along_the_axis(instance: Instance) -> Plan:
     return _in_order(instance, np.lexsort((position, instance.owners)))
 
 
-def by_halving(instance: Instance) -> Plan:
-    """Couple the points in the order of a k-d tree that halves each measure's mass at every level."""
-    axes = (-instance.points.var(axis=0)).argsort(kind="stable")
+def by_halving(instance: Instance, places: Floats) -> Plan:
+    """Couple the points in the order of a k-d tree on their `places` that halves each measure's mass at every level."""
+    axes = (-places.var(axis=0)).argsort(kind="stable")
     order, cells = np.arange(len(instance.masses)), instance.owners
     for level in range(int(instance.sizes.max()).bit_length()):
-        order = order[np.lexsort((instance.points[order, axes[level % len(axes)]], cells))]
+        order = order[np.lexsort((places[order, axes[level % len(axes)]], cells))]
         masses = instance.masses[order]
         cells = np.floor(
             (masses.cumsum() - masses / 2 - instance.owners).clip(0, 1 - 1e-12) * 2 ** (level + 1)

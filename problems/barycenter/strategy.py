@@ -23,13 +23,13 @@ class Strategy(colgen.Strategy):
     Attributes
     ----------
     oracle : {"auto", "box-search", "sweep", "enumeration", "dantzig-wolfe"}
-    start : {"auto", "greedy", "sorted", "transport", "2-approximation", "every-tuple"}
+    start : {"auto", "greedy", "sorted", "transport", "entropic", "2-approximation", "every-tuple"}
     pair : {"largest", "first"} or (int, int), optional
         For Dantzig-Wolfe: the two measures that move into pricing. The default is the largest two.
     transport : {"networkx", "pyomo"}, optional
         For Dantzig-Wolfe: what solves the transportation problem. The default is networkx.
     threads : int, optional
-        For the sweeps over all tuples. The default is one per core. It never changes a result.
+        For the entropic start and the sweeps over all tuples. The default is one per core. It never changes a result.
     """
 
     group: ClassVar[str] = "strategies.barycenter"

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -15,6 +14,7 @@ from colgen.memory import require_memory
 from problems.barycenter.capacity import USE_AUTO, require_enumerable
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuple_sums, tuples_at
+from problems.barycenter.threads import cores
 from strategies.workers import Residents
 
 _MOST_REMOTE_SHARDS = 64
@@ -45,7 +45,7 @@ class Sweep:
         executor: Any = None,
     ) -> None:
         require_enumerable(instance)
-        self._instance, self._threads = instance, threads or _cores()
+        self._instance, self._threads = instance, threads or cores()
         self._order = [*leading, *(i for i in range(len(instance.sizes)) if i not in leading)]
         sizes = instance.sizes[self._order].tolist()
         head = max(len(leading), _halfway(sizes))
@@ -142,7 +142,3 @@ class Sweep:
 def _halfway(sizes: list[int]) -> int:
     """Find the cut that makes the larger of the two products smallest."""
     return min(range(len(sizes), -1, -1), key=lambda cut: max(math.prod(sizes[:cut]), math.prod(sizes[cut:])))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

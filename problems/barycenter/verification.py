@@ -15,7 +15,6 @@ from problems.barycenter.measures import Arrays, Masses, Measures, Weights, chec
 from problems.barycenter.reduction import Reduction
 from problems.barycenter.result import Result
 from problems.barycenter.solving import solve
-from problems.barycenter.transport import MOST_CELLS, Transport
 
 _CLOSE = 1e-8
 
@@ -91,19 +90,12 @@ def verify(
 
 
 def _true_cost(barycenter: Barycenter, measures: Measures) -> float:
-    (sites, shares), total = support_of(barycenter, measures, "the barycenter"), 0.0
-    for cloud, masses, weight in zip(measures.points, measures.masses, measures.weights, strict=True):
-        cloud, masses = cloud[masses > 0], masses[masses > 0]
-        coupling = Transport(Deadline()).couple(sites, shares, cloud, masses)
-        if coupling is None:
-            raise InputError(
-                f"the barycenter's points times a measure's points pass the limit of {MOST_CELLS:,}"
-            )
-        total += (
-            weight
-            * (((sites[coupling.sources] - cloud[coupling.targets]) ** 2).sum(axis=1) * coupling.flows).sum()
-        )
-    return float(total)
+    """The barycenter of two equally weighted measures costs a quarter of the transport between them."""
+    sites, shares = support_of(barycenter, measures, "the barycenter")
+    pairs = zip(measures.points, measures.masses, measures.weights, strict=True)
+    return float(
+        sum(4 * w * solve([sites, cloud], [shares, masses]).objective for cloud, masses, w in pairs if w)
+    )
 
 
 def _check(result: Result, reduction: Reduction, deadline: Deadline) -> Verification:

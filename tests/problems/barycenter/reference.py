@@ -43,7 +43,7 @@ def incidence(sizes, tuples):
 def full_lp(points, masses, weights):
     tuples = all_tuples(points)
     costs = means_and_costs(points, weights, tuples)[1]
-    tight = {"dual_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10}
+    tight = {"dual_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10, "presolve": False}
     return linprog(
         costs, A_eq=incidence(map(len, points), tuples), b_eq=np.concatenate(masses), options=tight
     ).fun
@@ -70,3 +70,31 @@ def assert_certified(result, points, masses, weights):
         means_and_costs(points, weights, tuples)[1] - potentials @ incidence(sizes, tuples)
     ).min() >= -1e-9
     assert potentials @ np.concatenate(masses) == pytest.approx(result.lower_bound, abs=1e-10)
+
+
+def awkward_input(seed, count, most_points, dimension):
+    """Outliers, distant groups, grids with ties or heavy tails; masses down to 1e-12, and weights down to 1e-6."""
+    rng = np.random.default_rng(seed)
+    kind = seed % 6
+
+    def cloud(size):
+        normal = rng.normal(size=(size, dimension))
+        return [
+            normal,
+            rng.integers(0, 2 + size ** (1 / dimension), normal.shape) * 1.0,
+            normal * 10.0 ** rng.integers(-3, 0) + 10 * rng.integers(0, 2, normal.shape),
+            normal * np.where(np.arange(size) == 0, 10.0 ** rng.integers(1, 4), 1)[:, None],
+            normal * np.logspace(-3, 0, dimension),
+            rng.standard_cauchy(normal.shape),
+        ][kind]
+
+    def amounts(size, style, lowest):
+        drawn = [np.ones(size), rng.random(size), 10 ** rng.uniform(lowest, 0, size)][style]
+        return drawn / drawn.sum()
+
+    sizes, (masses, weights) = rng.integers(1, most_points + 1, count), rng.integers(3, size=2)
+    return (
+        list(map(cloud, sizes)),
+        [amounts(size, masses, -12) for size in sizes],
+        amounts(count, weights, -6),
+    )

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import colgen
 from problems import barycenter
 from problems.barycenter import assembly, transport
+from problems.barycenter.named import AUTO
 from tests.problems.barycenter.reference import (
     assert_certified,
     assert_sparse_and_feasible,
@@ -30,13 +31,12 @@ def sample(count, size, dimension, seed=0):
 
 
 @settings(max_examples=150)
-@given(st.integers(0, 10**6))
-def test_the_large_scale_start_on_small_inputs(seed):
+@given(st.integers(0, 10**6), st.sampled_from(["auto", "transport"]))
+def test_the_large_scale_starts_on_small_inputs(seed, start):
     given_input = random_input(seed, 5, 5)
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("_POINTS_WORTH_TRANSPORT", "_POINTS_WORTH_REFINING"):
-            patch.setattr(assembly, name, 0)
-        result = barycenter.solve(*given_input)
+        patch.setattr(assembly, "_POINTS_WORTH_A_START", 0)
+        result = barycenter.solve(*given_input, strategy=AUTO.replace(start=start))
     assert result.status == "optimal"
     assert result.objective == pytest.approx(full_lp(*given_input), rel=1e-7, abs=1e-10)
     assert_certified(result, *given_input)
@@ -123,11 +123,15 @@ def test_any_moment_gives_a_verified_barycenter(checks, ending, monkeypatch):
     assert barycenter.verify(result, *given_input).faults == ()
 
 
-def test_transport_too_large_for_memory_is_skipped(monkeypatch):
-    given_input = sample(2, 70, 2)
-    expected = barycenter.solve(*given_input).objective
-    monkeypatch.setattr(transport, "MOST_CELLS", 100)
-    assert barycenter.solve(*given_input).objective == pytest.approx(expected, rel=1e-7)
+@pytest.mark.parametrize("dimension", [2, 9])
+def test_two_measures_with_too_many_pairs_to_list(dimension, monkeypatch):
+    points, masses, _ = sample(2, 150, dimension)
+    monkeypatch.setattr(transport, "_MOST_CELLS", 100)
+    monkeypatch.setattr(transport, "_CELLS_PER_BLOCK", 5000)
+    result = barycenter.solve(points, masses)
+    assert (result.status, result.method) == ("optimal", "two-marginal transport alone")
+    assert result.objective == pytest.approx(ot.emd2(*masses, ot.dist(*points)) / 4, rel=1e-9)
+    assert barycenter.verify(result, points, masses).faults == ()
 
 
 def test_results_do_not_depend_on_threads():
@@ -135,7 +139,7 @@ def test_results_do_not_depend_on_threads():
         import hashlib, os, numpy as np
         from problems import barycenter
         strategy = barycenter.Strategy.of("auto").replace(threads=int(os.environ["OMP_NUM_THREADS"]))
-        for shape in [(6, 70, 2), (8, 9, 12)]:
+        for shape in [(6, 150, 2), (8, 9, 12)]:
             result = barycenter.solve(np.random.default_rng(0).random(shape), strategy=strategy)
             parts = [result.points, result.masses, *result.potentials]
             print(result.status, hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest())

@@ -1,0 +1,1 @@
+"""Near-optimal duals without an LP: entropic transport over all tuples, at falling temperatures."""

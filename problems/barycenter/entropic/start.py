@@ -1,0 +1,129 @@
+"""Turning the levels into bounds, plans and the master's first columns, and knowing when to hand over."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from colgen import Deadline
+from problems.barycenter.box_search import BoxSearch
+from problems.barycenter.chaining import chained_plan
+from problems.barycenter.entropic.annealing import Level, State, anneal
+from problems.barycenter.entropic.pool import TuplePool
+from problems.barycenter.opening import Opening
+from problems.barycenter.threads import Threads
+from problems.barycenter.transport import Transport
+
+# As shares of the objective:
+_WORTH_PROVING = 0.03  # a level's blur
+_COLDEST = 1e-7  # the same
+_LOOSE_GAP = 5e-5  # the least gap that levels can prove; below it, their tolerance shows
+_CLOSE_ENOUGH = 1e-3  # the bound's shortfall, for the master to finish exactly with up to 10 measures
+
+_WORTH_A_PLAN, _WORTH_EARLY_PLANS = (
+    400,
+    25_000,
+)  # points; points times measures. With fewer, the master is as quick
+_LEVELS_PER_PLAN = 3
+_DISCRETE = 4  # points per site and measure, below which the sites tell good tuples from bad
+_SMALL_POOL, _LARGEST_POOL = 6, 20  # tuples per point
+_MOST_ENTRIES = 20_000_000  # of a pool
+# The box's radius, in temperatures over measures. A wide box finds a plan sooner, and a narrow one a proof.
+_RADIUS, _RADIUS_FOR_A_PLAN = 600, 3000
+
+
+class EntropicStart:
+    """Improves an opening's bound and plan level by level, until they meet the `gap` or the master should go on."""
+
+    def __init__(
+        self, opening: Opening, gap: float, deadline: Deadline, report: Callable[[str], None]
+    ) -> None:
+        self._opening, self._instance, self._gap = opening, opening.instance, gap
+        self._deadline, self._report = deadline, report
+        self._count, self._points = len(self._instance.sizes), len(self._instance.masses)
+        self._bound = -math.inf
+        self._shortfall = math.inf  # each level about halves it, so the bound's last rise is an estimate
+        self._plan_gain, self._levels_since_plan = math.inf, 0
+        self._last_call = Deadline(0.5 * deadline.remaining)  # for a plan, under a time limit
+        self._pool_size = math.inf
+
+    def run(self, threads: Threads) -> bool:
+        """Return False if the levels ran out first."""
+        opening, level, notes = self._opening, None, self._opening.notes
+        resumed = (
+            State(float(notes["temperature"]), *(notes[name] for name in State._fields[1:]))
+            if notes
+            else None
+        )
+        for level in anneal(self._instance, resumed, threads, self._deadline):
+            opening.notes = {name: np.asarray(value) for name, value in level.state._asdict().items()}
+            self._levels_since_plan += 1
+            if self._blur(level) < _WORTH_PROVING * opening.objective:
+                self._prove(level)
+            self._report("entropic duals")
+            if opening.gap > self._gap and self._plan_is_due():
+                self._plan(level, threads)
+            if opening.gap <= self._gap:
+                return True
+            if self._is_time_for_the_master() and (pool := self._useful_pool(level)):
+                self._hand_over(level, pool, threads)
+                return True
+            if self._blur(level) < _COLDEST * opening.objective:
+                break
+        if level is not None and self._levels_since_plan and not self._deadline.expired:
+            self._plan(level, threads)
+        return False
+
+    def _blur(self, level: Level) -> float:
+        """Guess how far from the optimum a level is."""
+        return level.state.temperature * math.sqrt(self._count)
+
+    def _prove(self, level: Level) -> None:
+        temperature = level.state.temperature
+        bound = self._opening.prove(level.duals, BoxSearch(self._instance), self._deadline, temperature / 8)
+        self._shortfall, self._bound = max(bound - self._bound, temperature), bound
+
+    def _bound_will_do(self) -> bool:
+        return self._shortfall < 0.75 * self._gap * self._opening.objective
+
+    def _plan_is_due(self) -> bool:
+        """Plans from colder levels gain less and less, so make one only if the last one's gain still counts."""
+        opening, large = self._opening, self._points * self._count >= _WORTH_EARLY_PLANS
+        stale = large and self._levels_since_plan >= _LEVELS_PER_PLAN and self._bound > -math.inf
+        worthwhile = self._plan_gain > 2 * (opening.gap - self._gap) * opening.objective
+        return worthwhile and (stale or self._bound_will_do() or self._last_call.expired)
+
+    def _plan(self, level: Level, threads: Threads) -> None:
+        opening, before, blur = self._opening, self._opening.objective, self._blur(level)
+        guesses = level.images, level.state.potentials
+        if plan := chained_plan(self._instance, *guesses, blur, Transport(self._deadline), threads):
+            opening.offer_plan(plan)
+        self._plan_gain, self._levels_since_plan = max(before - opening.objective, blur), 0
+        if self._last_call.expired:
+            self._last_call = Deadline()
+        self._report("chained plan")
+
+    def _is_time_for_the_master(self) -> bool:
+        """Under a loose gap, that is when the bound will do and the plan won't."""
+        objective = self._opening.objective
+        if self._gap < _LOOSE_GAP:
+            return self._shortfall * max(1, self._count / 10) < _CLOSE_ENOUGH * objective
+        return self._bound_will_do() and self._opening.gap - self._shortfall / objective > 0.9 * self._gap
+
+    def _useful_pool(self, level: Level) -> TuplePool | None:
+        """Give the level's tuples if they are few, or if colder levels no longer make them much fewer."""
+        if level.sites is None or level.sites.entries > _DISCRETE * self._count * len(level.sites):
+            return None
+        pool, last = TuplePool(self._instance, level.sites), self._pool_size
+        self._pool_size = len(pool)
+        fits = min(len(pool), _LARGEST_POOL * self._points) * self._count <= _MOST_ENTRIES
+        return pool if fits and (len(pool) <= _SMALL_POOL * self._points or len(pool) > 0.75 * last) else None
+
+    def _hand_over(self, level: Level, pool: TuplePool, threads: Threads) -> None:
+        opening = self._opening
+        if self._plan_gain == math.inf and self._points >= _WORTH_A_PLAN:
+            self._plan(level, threads)
+        # The box keeps the master feasible, so the plan's tuples would only slow it down.
+        opening.tuples[0] = pool.tuples(_LARGEST_POOL * self._points)
+        radius = _RADIUS if self._gap < _LOOSE_GAP else _RADIUS_FOR_A_PLAN
+        opening.radius = radius * level.state.temperature / self._count
