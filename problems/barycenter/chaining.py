@@ -93,6 +93,8 @@ def _match(
     cloud: Floats, guess: Floats, slack: float, transport: Transport, block: tuple[_Side, _Side]
 ) -> tuple[Ints, Ints, Floats] | None:
     """Transport within a block, to the points whose images are near."""
+    if transport.expired:
+        return None
     sources, targets = block
     total, points = sources.masses.sum(), cloud[targets.numbers]
     a, b = sources.masses / total, targets.masses / targets.masses.sum()

@@ -37,6 +37,11 @@ class Transport:
     def __init__(self, deadline: Deadline, share: float = 1.0) -> None:
         self._deadline, self._last_start = deadline, Deadline(share * deadline.remaining)
 
+    @property
+    def expired(self) -> bool:
+        """Whether it is too late to begin another problem."""
+        return self._last_start.expired
+
     def couple(self, x: Floats, a: Floats, y: Floats, b: Floats) -> Coupling | None:
         """Move the masses `a` at the points `x` to `b` at `y`.
 
@@ -70,7 +75,7 @@ class Transport:
         return best
 
     def _attempt(self, work: Callable[[], Coupling | None], arcs: int) -> Coupling | None:
-        if self._last_start.expired:
+        if self.expired:
             return None
         # Neither POT's solver nor its import can be interrupted.
         return work() if arcs < 20_000 and _imported.is_set() else within(work, self._deadline)

@@ -8,8 +8,10 @@ import numpy as np
 from colgen import Deadline
 from problems.barycenter.box_search import BoxSearch
 from problems.barycenter.chaining import chained_plan
+from problems.barycenter.coupling import Plan
 from problems.barycenter.entropic.annealing import Level, State, anneal
 from problems.barycenter.entropic.pool import TuplePool
+from problems.barycenter.entropic.sites import Sites
 from problems.barycenter.opening import Opening
 from problems.barycenter.threads import Threads
 from problems.barycenter.transport import Transport
@@ -26,8 +28,8 @@ _WORTH_A_PLAN, _WORTH_EARLY_PLANS = (
 )  # points; points times measures. With fewer, the master is as quick
 _LEVELS_PER_PLAN = 3
 _DISCRETE = 4  # points per site and measure, below which the sites tell good tuples from bad
-_SMALL_POOL, _LARGEST_POOL = 6, 20  # tuples per point
-_MOST_ENTRIES = 20_000_000  # of a pool
+_LEAN_POOL, _SMALL_POOL, _LARGEST_POOL = 4, 6, 20  # tuples per point
+_MOST_ENTRIES = 20_000_000  # of the sites that a pool is made from, and of its columns
 # The box's radius, in temperatures over measures. A wide box finds a plan sooner, and a narrow one a proof.
 _RADIUS, _RADIUS_FOR_A_PLAN = 600, 3000
 
@@ -46,6 +48,7 @@ class EntropicStart:
         self._plan_gain, self._levels_since_plan = math.inf, 0
         self._last_call = Deadline(0.5 * deadline.remaining)  # for a plan, under a time limit
         self._pool_size = math.inf
+        self._warmer: Sites | None = None
 
     def run(self, threads: Threads) -> bool:
         """Return False if the levels ran out first."""
@@ -70,6 +73,7 @@ class EntropicStart:
                 return True
             if self._blur(level) < _COLDEST * opening.objective:
                 break
+            self._warmer = level.sites
         if level is not None and self._levels_since_plan and not self._deadline.expired:
             self._plan(level, threads)
         return False
@@ -112,9 +116,10 @@ class EntropicStart:
 
     def _useful_pool(self, level: Level) -> TuplePool | None:
         """Give the level's tuples if they are few, or if colder levels no longer make them much fewer."""
-        if level.sites is None or level.sites.entries > _DISCRETE * self._count * len(level.sites):
+        sites = level.sites
+        if sites is None or sites.entries > min(_DISCRETE * self._count * len(sites), _MOST_ENTRIES):
             return None
-        pool, last = TuplePool(self._instance, level.sites), self._pool_size
+        pool, last = TuplePool(self._instance, sites), self._pool_size
         self._pool_size = len(pool)
         fits = min(len(pool), _LARGEST_POOL * self._points) * self._count <= _MOST_ENTRIES
         return pool if fits and (len(pool) <= _SMALL_POOL * self._points or len(pool) > 0.75 * last) else None
@@ -124,6 +129,10 @@ class EntropicStart:
         if self._plan_gain == math.inf and self._points >= _WORTH_A_PLAN:
             self._plan(level, threads)
         # The box keeps the master feasible, so the plan's tuples would only slow it down.
-        opening.tuples[0] = pool.tuples(_LARGEST_POOL * self._points)
+        tuples = pool.tuples(_LARGEST_POOL * self._points)
+        # A lean pool seldom meets the masses exactly, and what it lacks is mostly in the level before.
+        if self._warmer is not None and len(tuples) < (lean := _LEAN_POOL * self._points):
+            tuples = np.concatenate([tuples, TuplePool(self._instance, self._warmer).tuples(lean)])
+        opening.tuples[0] = Plan(tuples, np.ones(len(tuples))).merged().tuples
         radius = _RADIUS if self._gap < _LOOSE_GAP else _RADIUS_FOR_A_PLAN
         opening.radius = radius * level.state.temperature / self._count
