@@ -11,11 +11,12 @@ from problems.barycenter.box_search import BoxSearch
 from problems.barycenter.dantzig_wolfe import DantzigWolfe
 from problems.barycenter.descent import LocalSearch
 from problems.barycenter.enumeration import Enumeration, SweepSearch
-from problems.barycenter.fixed_point import transport_plans
+from problems.barycenter.fixed_point import finer_plans, transport_plans
 from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuples_at
 from problems.barycenter.opening import Opening
+from problems.barycenter.recoupling import recoupled_plans
 from problems.barycenter.strategy import Strategy
 from problems.barycenter.threads import Threads
 from problems.barycenter.transport import Transport
@@ -24,6 +25,7 @@ from strategies import AllColumns
 
 # With fewer points, the loop is done in less time than a better start takes.
 _POINTS_WORTH_A_START = 120
+_POINTS_WORTH_REFINING = 400
 # Up to this many pairs, plain transport between two measures is quicker than the entropic start.
 _PAIRS_FOR_PLAIN_TRANSPORT = 4_000_000
 # Rough seconds per pricing call: a sweep per tuple, and a box search per point, by dimension.
@@ -110,6 +112,8 @@ def improve(
     elif strategy.start == "transport":
         _by_transport(opening, gap, deadline, has_plan)
         _prove_guesses(opening, strategy, deadline)
+        if len(instance.masses) >= _POINTS_WORTH_REFINING and opening.gap > gap:
+            _refine(opening, deadline)
     elif strategy.start == "entropic" and opening.gap > gap and instance.variance > 0:
         from problems.barycenter.entropic.start import EntropicStart  # this imports Numba
 
@@ -130,6 +134,14 @@ def _by_transport(opening: Opening, gap: float, deadline: Deadline, has_plan: bo
         opening.guesses.append(pairs.guess)
         if pairs.plan is not None:
             opening.offer_plan(pairs.plan)
+
+
+def _refine(opening: Opening, deadline: Deadline) -> None:
+    """Polish a large instance's plan, which saves many pivots."""
+    for plan in finer_plans(opening.instance, opening.plan, Transport(deadline, 0.6)):
+        opening.offer_plan(plan)
+    for plan in recoupled_plans(opening.instance, opening.cheapest, Transport(deadline, 0.3)):
+        opening.offer_plan(plan)
 
 
 def _prove_guesses(opening: Opening, strategy: Strategy, deadline: Deadline) -> None:

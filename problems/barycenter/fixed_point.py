@@ -14,14 +14,47 @@ _WORTH_ANOTHER_ROUND = 3e-4
 
 
 def transport_plans(instance: Instance, transport: Transport) -> Iterator[Plan]:
-    """Match sites to each measure in turn, and move them to the mean of their matches. Yield each round's plan.
+    """Yield ever better vertices, with one site tied to each point of the largest measure."""
+    anchor = int(instance.sizes.argmax())
+    sites, masses = instance.split(instance.points)[anchor], instance.split(instance.masses)[anchor]
+    return fixed_point(instance, sites, masses, transport, anchor=anchor)
 
-    The sites stay matched one to one with the largest measure, so that a plan has at most Σ|P_i| − n + 1 tuples.
+
+def finer_plans(instance: Instance, plan: Plan, transport: Transport) -> Iterator[Plan]:
+    """Split each point of a very sparse plan in two, again and again, while a vertex could have that many.
+
+    Equal masses give a plan of permutations. The optimum is seldom one, and the simplex method leaves such a
+    degenerate vertex only slowly.
+    """
+    rng = np.random.default_rng(0)
+    while 2 * len(plan.masses) <= instance.most_points:
+        size = len(plan.masses)
+        sites, costs = instance.locate(plan.tuples)
+        nudges = rng.normal(size=sites.shape) * np.sqrt(costs.mean() / sites.shape[1]) / 2
+        halves = np.concatenate([sites + nudges, sites - nudges]), np.tile(plan.masses / 2, 2)
+        for plan in fixed_point(instance, *halves, transport):
+            yield plan
+        if len(plan.masses) < 1.25 * size:
+            return
+
+
+def fixed_point(
+    instance: Instance,
+    sites: Floats,
+    masses: Floats,
+    transport: Transport,
+    *,
+    anchor: int | None = None,
+) -> Iterator[Plan]:
+    """Match the sites to each measure in turn, and move them to the mean of their matches. Yield each round's plan.
+
+    The measure `anchor` stays matched one to one, so that a plan has at most Σ|P_i| − n + 1 tuples.
     """
     clouds, shares = instance.split(instance.points), instance.split(instance.masses)
-    anchor = int(instance.sizes.argmax())
-    sites, masses, each = clouds[anchor], shares[anchor], np.arange(instance.sizes[anchor])
-    couplings = {anchor: Coupling(each, each, masses, masses, masses)}
+    couplings: dict[int, Coupling] = {}
+    if anchor is not None:
+        each = np.arange(len(sites))
+        couplings[anchor] = Coupling(each, each, masses, masses, masses)
     images, sites, last = [sites] * len(clouds), sites.copy(), np.inf
     for _ in range(_MOST_ROUNDS):
         for i, weight in enumerate(instance.weights):

@@ -18,8 +18,10 @@ class Opening:
     ----------
     plan : Plan
         The cheapest so far with no more tuples than a vertex.
+    cheapest : Plan
+        The cheapest so far of any size.
     tuples : list of (k, n) ndarray
-        The first master's columns. They begin with the cheapest plan so far of any size.
+        The first master's columns. They include a feasible set, unless there is a radius.
     duals : DualStart
     guesses : list of (N,) ndarray
         Duals that may be better, but whose bound isn't known yet.
@@ -37,7 +39,7 @@ class Opening:
         self.guesses: list[Floats] = []
         self.radius: float | None = None
         self.notes: dict[str, Any] = {}
-        self._least_cost = self._cost
+        self.cheapest, self._least_cost = plan, self._cost
 
     @property
     def objective(self) -> float:
@@ -63,7 +65,7 @@ class Opening:
         if cost < self._cost and len(plan.masses) <= instance.most_points:
             self.plan, self._cost = plan, cost
         if cost < self._least_cost:
-            self.tuples[0], self._least_cost = plan.tuples, cost
+            self.cheapest, self.tuples[0], self._least_cost = plan, plan.tuples, cost
 
     def offer_vertex(self, plan: Plan) -> None:
         """Take a vertex of the LP, which meets the masses to the solver's tolerance, unless it costs more."""

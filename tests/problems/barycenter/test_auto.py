@@ -35,7 +35,8 @@ def sample(count, size, dimension, seed=0):
 def test_the_large_scale_starts_on_small_inputs(seed, start):
     given_input = random_input(seed, 5, 5)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(assembly, "_POINTS_WORTH_A_START", 0)
+        for name in ("_POINTS_WORTH_A_START", "_POINTS_WORTH_REFINING"):
+            patch.setattr(assembly, name, 0)
         result = barycenter.solve(*given_input, strategy=AUTO.replace(start=start))
     assert result.status == "optimal"
     assert result.objective == pytest.approx(full_lp(*given_input), rel=1e-7, abs=1e-10)
