@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 
@@ -21,6 +22,8 @@ def isolated(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]
 
 def _with_peak(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     value = function(*arguments)
+    if sys.platform == "linux":  # there, getrusage counts what the parent process had too
+        return value, int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return value, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 

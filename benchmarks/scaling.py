@@ -10,8 +10,8 @@ from problems import barycenter
 
 LIMIT = 30
 SERIES = {
-    "measures (5 points each, in the plane)": [(n, (n, 5, 2)) for n in (3, 10, 30, 60, 100, 200, 400)],
-    "points each (10 measures, in the plane)": [(k, (10, k, 2)) for k in (3, 10, 30, 60, 100, 150, 250)],
+    "measures (5 points each, in the plane)": [(n, (n, 5, 2)) for n in (3, 10, 30, 100, 200, 400, 800)],
+    "points each (10 measures, in the plane)": [(k, (10, k, 2)) for k in (3, 10, 30, 100, 300, 1000, 3000)],
     "dimensions (8 measures of 10)": [(d, (8, 10, d)) for d in (1, 2, 3, 5, 10, 50)],
     "dimensions (15 measures of 10)": [(d, (15, 10, d)) for d in (1, 2, 3, 4, 5, 6, 8)],
 }

@@ -8,7 +8,7 @@ import ot
 
 from benchmarks import instances
 from benchmarks.denver import full_lp_of_row_one
-from benchmarks.harness import isolated, print_machine, print_table, require_optimum, timed
+from benchmarks.harness import print_machine, print_table, require_optimum, timed
 from problems import barycenter
 
 
@@ -32,7 +32,8 @@ def digits() -> tuple[list, list]:
 
 
 def warm_up() -> None:
-    barycenter.solve(*clouds(4, 40))
+    for shape in [(4, 10), (4, 110)]:
+        barycenter.solve(*clouds(*shape))
     barycenter.solve(*clouds(4, 4, 9))
 
 
@@ -53,7 +54,7 @@ def beside_pot():
     cases = {f"Table 1 row {row}": (instances.denver(row), None) for row in range(1, 12)}
     cases["All 67 Denver months"] = (instances.denver(12), None)
     cases |= {f"`{name}`": instances.measures(name) for name in instances.expected()["barycenter"]}
-    cases |= {"20 digits": digits(), "10 clouds of 300": clouds(10, 300)}
+    cases |= {"20 digits": digits()}
     for name, (points, masses) in cases.items():
         seconds, cost = pot(points, masses or uniform(points))
         result = barycenter.solve(points, masses, time_limit=max(1.0, seconds))
@@ -77,26 +78,8 @@ def beside_the_full_lp():
     yield ["2 clouds of 2,000", seconds, f"{seconds / peer:.2f} of `ot.emd`'s {peer:.2f} s"]
 
 
-def under_a_limit(count: int, size: int, random_masses: bool) -> list:
-    warm_up()
-    points, masses = clouds(count, size)
-    if random_masses:
-        masses = list(np.random.default_rng(1).dirichlet(np.ones(size), count))
-    result = barycenter.solve(points, masses, time_limit=60)
-    if not (check := barycenter.verify(result, points, masses)):
-        raise RuntimeError(check.faults)
-    return [result.time, result.status, result.gap]
-
-
-def large():
-    for count, size, random_masses in [(1000, 3, False), (1000, 3, True), (10, 2000, False)]:
-        figures, memory = isolated(under_a_limit, count, size, random_masses)
-        yield [f"{count:,} clouds of {size:,}" + ", random masses" * random_masses, *figures, memory]
-
-
 def main() -> None:
     print_machine("pot")
-    print_table("Under a limit of 60 s", ["Instance", "Seconds", "Status", "Proven gap", "Peak MB"], large())
     warm_up()
     print_table("Proven optima", ["Instance", "Seconds", "Against"], beside_the_full_lp())
     header = [
