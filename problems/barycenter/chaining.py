@@ -17,6 +17,7 @@ _NEIGHBOURS = 6
 # The most points on a block's smaller and larger side. Each cut costs a little, but the network simplex is quadratic.
 _LARGEST_BLOCK = (4000, 50_000)
 _SMALL_ENOUGH_FOR_ALL_ARCS = 20_000
+_OVERSTATED = 30  # a vertex's potentials promise at least this many times what further arcs really save
 
 
 class _Side(NamedTuple):
@@ -42,7 +43,7 @@ def chained_plan(
 
     The tuples so far sit at the weighted mean of their members' images, and are matched to the next measure by
     two-marginal transport. That adds at most |P_i| − 1 tuples, so the plan ends with at most Σ|P_i| − n + 1.
-    `potentials` are rough duals, which only save time. Together, the matches may miss their optima by `slack`.
+    `potentials` are rough duals, which only save time. Together, the matches miss their optima by about `slack`.
     """
     clouds, goals, guesses, shares = map(
         instance.split, (instance.points, images, potentials, instance.masses)
@@ -53,7 +54,7 @@ def chained_plan(
     for i in others:
         sides = (_Side(np.arange(len(m)), x, m) for x, m in ((places, masses), (goals[i], shares[i])))
         blocks, own = list(_blocks(*sides)), instance.weights[i] or 1.0
-        allowed = slack / (own * len(others) * len(blocks))
+        allowed = _OVERSTATED * slack / (own * len(others) * len(blocks))
         matches = threads.map(
             functools.partial(_match, clouds[i], guesses[i] / own, allowed, transport), blocks
         )
@@ -101,16 +102,13 @@ def _match(
     if len(a) * len(b) > _SMALL_ENOUGH_FOR_ALL_ARCS and min(len(a), len(b)) > 2 * _NEIGHBOURS:
         from scipy.spatial import KDTree
 
-        forth = (
-            KDTree(targets.places).query(sources.places, _NEIGHBOURS)[1] + len(b) * np.arange(len(a))[:, None]
-        )
-        back = (
-            KDTree(sources.places).query(targets.places, _NEIGHBOURS)[1] * len(b) + np.arange(len(b))[:, None]
-        )
-        pair = Instance([sources.places, targets.places], [a, b], np.full(2, 0.5))
+        x, y = sources.places, targets.places
+        forth = np.arange(len(a))[:, None] * len(b) + KDTree(y).query(x, _NEIGHBOURS)[1]
+        back = KDTree(x).query(y, _NEIGHBOURS)[1] * len(b) + np.arange(len(b))[:, None]
+        pair = Instance([x, y], [a, b], np.full(2, 0.5))
         feasible = by_halving(pair, pair.points).tuples.astype(np.int64) @ (len(b), 1)
         arcs = np.unique(np.concatenate([forth.ravel(), back.ravel(), feasible]))
-        coupling = transport.along(sources.places, a, points, b, arcs, guess[targets.numbers], slack / total)
+        coupling = transport.along(x, a, points, b, arcs, guess[targets.numbers], slack / total)
     else:
         coupling = transport.couple(sources.places, a, points, b)
     if coupling is None:

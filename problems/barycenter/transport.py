@@ -105,9 +105,8 @@ def _over_some_arcs(x: Floats, a: Floats, y: Floats, b: Floats, arcs: Ints, gues
     np.minimum.at(lows, sources, costs)
     unit = (costs - lows[sources]).max() or 1.0
     lows -= 1e-3 * unit  # in a sparse matrix a zero is no arc
-    found = _network_simplex(
-        a, b, coo_array(((costs - lows[sources]) / unit, (sources, targets)), shape=(len(a), len(b)))
-    )
+    matrix = coo_array(((costs - lows[sources]) / unit, (sources, targets)), shape=(len(a), len(b)))
+    found = _network_simplex(a, b, matrix)
     return found and found._replace(u=unit * found.u + lows, v=unit * found.v + guess)
 
 
@@ -133,9 +132,8 @@ def _best_arcs(x: Floats, y: Floats, v: Floats, deadline: Deadline) -> tuple[Int
 
     count, tree, blocks = min(_SHORTLIST, len(y)), None, []
     if x.shape[1] <= _FEW_DIMENSIONS:  # with v as a further coordinate, these are nearest neighbours
-        shift = x.mean(axis=0) - y.mean(
-            axis=0
-        )  # it adds a term in x and a term in y, and shortens the search
+        # A shift adds a term in x and a term in y, so it changes no choice, and it shortens the search.
+        shift = x.mean(axis=0) - y.mean(axis=0)
         lifts = np.einsum("jd,d->j", 2 * y + shift, shift) + v
         tree = KDTree(np.column_stack([y + shift, np.sqrt(lifts.max() - lifts)]))
     step = max(1, _CELLS_PER_BLOCK // (len(y) if tree is None else 100))

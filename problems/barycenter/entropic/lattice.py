@@ -39,7 +39,7 @@ def live_sites(
     expected = count * min(10 * len(clusters.weights), 100)
     parts = 1 if expected < 40_000 else 2 if expected < 4_000_000 else 4
     template = _first_walk(clusters, temperature, duals, anchors, spacing)
-    walks = [template, *map(_twin, [template] * (parts - 1))]
+    walks = [template, *(_twin(template) for _ in range(parts - 1))]
     patches = [blank(count, 2 * count + expected // parts, anchors.shape[1]) for _ in walks]
 
     def go_on(part: int) -> None:
@@ -90,12 +90,8 @@ def _first_walk(
         scores=np.empty(count),
         counts=np.zeros(3, dtype=np.int64),
     )
-    walk.rivals[:count], walk.ends[1], walk.boxes[0], walk.counts[WAITING] = (
-        np.arange(count),
-        count,
-        (low, high),
-        1,
-    )
+    walk.rivals[:count], walk.ends[1] = np.arange(count), count
+    walk.boxes[0], walk.counts[WAITING] = (low, high), 1
     return walk
 
 

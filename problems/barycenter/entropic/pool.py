@@ -36,9 +36,8 @@ class TuplePool:
         ]
         loads = (np.concatenate(sites.masses) / np.concatenate(lightest))[middles.astype(np.intp)] * lengths
         loads = np.bincount(tuples, loads)
-        self._middles = middles[
-            chosen[(-loads).argsort(kind="stable")[: np.count_nonzero(loads > _NEGLIGIBLE)]]
-        ]
+        heaviest = (-loads).argsort(kind="stable")[: np.count_nonzero(loads > _NEGLIGIBLE)]
+        self._middles = middles[chosen[heaviest]]
 
     def __len__(self) -> int:
         return len(self._middles)

@@ -22,10 +22,9 @@ _COLDEST = 1e-7  # the same
 _LOOSE_GAP = 5e-5  # the least gap that levels can prove; below it, their tolerance shows
 _CLOSE_ENOUGH = 1e-3  # the bound's shortfall, for the master to finish exactly with up to 10 measures
 
-_WORTH_A_PLAN, _WORTH_EARLY_PLANS = (
-    400,
-    25_000,
-)  # points; points times measures. With fewer, the master is as quick
+# On smaller inputs, the master soon has a plan of its own.
+_WORTH_A_PLAN = 400  # points
+_WORTH_EARLY_PLANS = 25_000  # points times measures
 _LEVELS_PER_PLAN = 3
 _DISCRETE = 4  # points per site and measure, below which the sites tell good tuples from bad
 _LEAN_POOL, _SMALL_POOL, _LARGEST_POOL = 4, 6, 20  # tuples per point
@@ -52,12 +51,9 @@ class EntropicStart:
 
     def run(self, threads: Threads) -> bool:
         """Return False if the levels ran out first."""
-        opening, level, notes = self._opening, None, self._opening.notes
-        resumed = (
-            State(float(notes["temperature"]), *(notes[name] for name in State._fields[1:]))
-            if notes
-            else None
-        )
+        opening, level, resumed = self._opening, None, None
+        if notes := opening.notes:
+            resumed = State(float(notes["temperature"]), *(notes[name] for name in State._fields[1:]))
         for level in anneal(self._instance, resumed, threads, self._deadline):
             opening.notes = {name: np.asarray(value) for name, value in level.state._asdict().items()}
             self._levels_since_plan += 1
