@@ -13,6 +13,7 @@ from problems.barycenter.entropic.annealing import Level, State, anneal
 from problems.barycenter.entropic.pool import TuplePool
 from problems.barycenter.entropic.sites import Sites
 from problems.barycenter.opening import Opening
+from problems.barycenter.starts import by_halving
 from problems.barycenter.threads import Threads
 from problems.barycenter.transport import Transport
 
@@ -95,6 +96,8 @@ class EntropicStart:
 
     def _plan(self, level: Level, threads: Threads) -> None:
         opening, before, blur = self._opening, self._opening.objective, self._blur(level)
+        if self._plan_gain == math.inf:  # something to show, should the chain be cut short
+            opening.offer_plan(by_halving(self._instance, level.images))
         guesses = level.images, level.state.potentials
         if plan := chained_plan(self._instance, *guesses, blur, Transport(self._deadline), threads):
             opening.offer_plan(plan)
