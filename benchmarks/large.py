@@ -24,11 +24,15 @@ def on_pixels(images) -> tuple[list, list]:
     return [np.argwhere(image) * 1.0 for image in images], [i[i > 0] / i.sum() for i in images]
 
 
-def shapes(count: int, size: int) -> tuple[list, list]:
-    """The first of POT's example shapes, shrunk from 128×128 by summing blocks of pixels."""
-    data = barycenter.read(
+def read_shapes(count: int) -> barycenter.Dataset:
+    return barycenter.read(
         [instances.DATA / "images" / f"{name}.png" for name in SHAPES[:count]], invert=True
     )
+
+
+def shapes(count: int, size: int) -> tuple[list, list]:
+    """The first of POT's example shapes, shrunk from 128×128 by summing blocks of pixels."""
+    data = read_shapes(count)
     images, block = np.zeros((count, 128, 128)), 128 // size
     for image, points, masses in zip(images, data.points, data.masses, strict=True):
         image[tuple(points.astype(int).T)] = masses
@@ -81,17 +85,23 @@ def growth(families: dict[str, tuple[Input, Input]]) -> Iterator[list]:
         yield [name, large[0] / small[0], large[1] / small[1], *memory]
 
 
-def to_the_optimum(quick: bool) -> Iterator[list]:
-    points, masses = shapes(2, 32 if quick else 128)
-    peer, cost = timed(partial(ot.emd2, *masses, ot.dist(*points), numItermax=10**10))
+def beside_transport(quick: bool) -> list:
+    data = read_shapes(2)
+    points, masses = shapes(2, 32) if quick else (data.points, [one / one.sum() for one in data.masses])
     seconds, result = timed(lambda: barycenter.solve(points, masses))
+    peer, cost = timed(partial(ot.emd2, *masses, ot.dist(*points), numItermax=10**10))
     require_optimum(result, cost / 4)
-    yield ["Red cross and duck", f"{result.objective:.12g}", seconds, "`ot.emd2`", peer, seconds / peer]
+    require_optimum(result, barycenter.verify(result).lower_bound)
+    return ["Red cross and duck", f"{result.objective:.12g}", seconds, "`ot.emd2`", peer, seconds / peer]
+
+
+def to_the_optimum(quick: bool) -> Iterator[list]:
     cases = {"`ellipses.csv`": instances.measures("ellipses.csv"), "10 clouds of 300": clouds(10, 300)}
     for name, given in ({"10 clouds of 50": clouds(10, 50)} if quick else cases).items():
         peer, (seconds, result) = pot(*given)[0], timed(partial(barycenter.solve, *given))
         require_optimum(result, barycenter.verify(result).lower_bound)
         yield [name, f"{result.objective:.12g}", seconds, "`free_support_barycenter`", peer, seconds / peer]
+    yield beside_transport(quick)
 
 
 def main() -> None:
