@@ -104,11 +104,8 @@ class RestrictedMaster:
         if self.boxed_in:
             self._widen_box()
         lp = self._solve_lp(deadline)
-        if self._box is not None and lp.status not in (
-            "optimal",
-            "time_limit",
-        ):  # it says nothing of the true LP
-            self._set_box(None)
+        if self._box is not None and lp.status not in ("optimal", "time_limit"):
+            self._set_box(None)  # the boxed LP's failure says nothing of the true one
             lp = self._solve_lp(deadline)
         # A solver can fail to prove infeasibility. Phase 1's LP is always feasible, and so is easier.
         if lp.status in ("infeasible", "failed") and self.phase == 2 and self.best[1] is None:

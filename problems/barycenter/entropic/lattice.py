@@ -105,6 +105,6 @@ def _twin(walk: Walk) -> Walk:
 
 def _enlarged(patch: Patch, margin: int) -> Patch:
     larger = blank(3 * len(patch.log_masses) + margin, 3 * len(patch.points) + margin, patch.places.shape[1])
-    for old, new in zip(patch, larger, strict=True):
-        new[: len(old)] = old
+    for name in Patch._fields:
+        getattr(larger, name)[: len(getattr(patch, name))] = getattr(patch, name)
     return larger
