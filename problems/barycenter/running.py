@@ -3,6 +3,7 @@
 import numpy as np
 
 import colgen
+from colgen import Status
 from colgen.dense_master import MOST_ROWS
 from colgen.interior_master import InteriorMaster
 from colgen.verdict import TIME_IS_UP, Verdict, gap_verdict
@@ -48,11 +49,13 @@ class Run:
             origin = "a checkpoint" if self._progress.resumed else f"the {strategy.start} start"
             self.method = f"{self._pricing} from {origin}"
             verdict = self._loop(strategy)
-            if verdict[0] is not colgen.Status.STOPPED or self._progress.stopped or opening.gap <= gap:
+            gave_up = opening.radius is not None and verdict[0] in (Status.STOPPED, Status.STALLED)
+            if not gave_up or self._progress.stopped or opening.gap <= gap:
                 return verdict
         opening.radius, opening.tuples[0] = None, opening.plan.tuples
         if (limit := strategy.limits.iteration_limit) is not None:
-            strategy = strategy.replace(limits=strategy.limits.replace(iteration_limit=limit - self._solves))
+            left = max(1, limit - self._solves)
+            strategy = strategy.replace(limits=strategy.limits.replace(iteration_limit=left))
         return self.finish(strategy.replace(start="transport"), has_plan=usable)
 
     def _loop(self, strategy: Strategy) -> Verdict:
