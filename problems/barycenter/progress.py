@@ -89,8 +89,8 @@ class Progress:
 
     def save(self) -> None:
         """Add the opening to the checkpoint, if there is one."""
-        if self._checkpoint is None:
-            return
+        if self._checkpoint is None or (self.history and not self._opening.notes):
+            return  # without notes, the history is the loop's, which has saved all that is known
         keeper = self._keeper = self._keeper or Keeper(self._checkpoint, self._problem)
         opening, columns, proof = self._opening, self._problem.start(), self._problem.dual_start()
         if keeper.saved is not None:
