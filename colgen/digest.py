@@ -1,10 +1,10 @@
 """A hash of an object's data that is the same in every process."""
 
-import functools
 import hashlib
 import numbers
 import types
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,12 +42,16 @@ def _parts(value: Any, seen: dict[int, tuple[Any, bytes]]) -> list[bytes]:
         sparse = value.tocoo()
         return [_walk([sparse.row, sparse.col, sparse.data], seen)]
     slots = (name for kind in type(value).__mro__ for name in getattr(kind, "__slots__", ()))
-    names = sorted(name for name in {*getattr(value, "__dict__", ()), *slots} if not _is_cache(value, name))
+    names = sorted(name for name in {*getattr(value, "__dict__", ()), *slots} if _counts(value, name))
     return [_walk((name, getattr(value, name, None)), seen) for name in names]
 
 
-def _is_cache(value: Any, name: str) -> bool:
-    return name.startswith("__") or isinstance(getattr(type(value), name, None), functools.cached_property)
+def _counts(value: Any, name: str) -> bool:
+    """Caches don't count. Nor does an unused field that a later release added, or old checkpoints would be refused."""
+    field = getattr(value, "__dataclass_fields__", {}).get(name)
+    if field and field.metadata.get("colgen") == "added":
+        return getattr(value, name) != field.default
+    return not (name.startswith("__") or isinstance(getattr(type(value), name, None), cached_property))
 
 
 def _hash(*parts: bytes) -> bytes:

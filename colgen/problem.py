@@ -108,7 +108,7 @@ class DualStart:
 
     duals: Floats
     bound: float | None = None
-    radius: float | None = None
+    radius: float | None = field(default=None, metadata={"colgen": "added"})
 
 
 class Problem(ABC):
