@@ -6,6 +6,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RELEASED = sorted((ROOT / "tests" / "samples").glob("release-*/manual/*.md"))  # their examples run for good
 
 
 def blocks(page, language):
@@ -15,7 +16,9 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES + RELEASED if blocks(page, "python")],
+    ids=lambda page: "/".join(page.parts[-2:]),
 )
 def test_python_examples_run(page, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
@@ -31,10 +34,10 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
-COMMANDS = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+COMMANDS = {line for page in PAGES + RELEASED for block in blocks(page, "sh") for line in block.splitlines()}
 
 
-@pytest.mark.parametrize("line", [line for line in COMMANDS if line.startswith("colgen ")])
+@pytest.mark.parametrize("line", sorted(line for line in COMMANDS if line.startswith("colgen ")))
 def test_commands_run(line, cli, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)

@@ -1,4 +1,4 @@
-"""Released names, arguments and flags stay. After adding one, run this file to update the stored list."""
+"""Today's names, arguments and flags. After adding one, run this file to update the stored list."""
 
 import argparse
 import enum
