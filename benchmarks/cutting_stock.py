@@ -15,7 +15,7 @@ import numpy as np
 import colgen
 from benchmarks import instances
 from benchmarks.harness import print_machine, print_table, timed
-from colgen.highs_master import HIGHS_OPTIONS
+from colgen.masters.highs_master import HIGHS_OPTIONS
 from problems import cutting_stock
 from problems.cutting_stock import CuttingStock
 from problems.cutting_stock.knapsack import Knapsack

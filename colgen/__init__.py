@@ -1,24 +1,24 @@
 """A column-generation framework: subclass `Problem` and `PricingOracle`, then call `solve`."""
 
-from colgen.checkpoint import Checkpoint
 from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.decision import Decision
-from colgen.dense_master import DenseMaster
+from colgen.engine.loop import Callback, solve
 from colgen.errors import ContractError, InputError
-from colgen.highs_master import HighsMaster
-from colgen.loop import Callback, solve
+from colgen.files.checkpoint import Checkpoint
+from colgen.files.pictures import plot_convergence
+from colgen.files.tables import TableOptions
 from colgen.master import MasterProblem, MasterSolution
+from colgen.masters.dense_master import DenseMaster
+from colgen.masters.highs_master import HighsMaster
+from colgen.masters.pyomo_master import PyomoMaster
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
-from colgen.plotting import plot_convergence
 from colgen.policy import ColumnPolicy, Deletion
 from colgen.pool import Pool
 from colgen.problem import DualStart, Problem, Rows, Solution, Variables
-from colgen.pyomo_master import PyomoMaster
 from colgen.result import BaseResult, Iteration, Result, Status
 from colgen.stabiliser import PricingOutcome, Stabiliser
 from colgen.strategy import Limits, Strategy
-from colgen.tables import TableOptions
 
 __all__ = [
     "BaseResult",

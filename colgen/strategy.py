@@ -5,11 +5,11 @@ import numbers
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
-from colgen import registry
 from colgen.errors import InputError, unknown_name
-from colgen.highs_master import HighsMaster
 from colgen.master import MasterProblem
+from colgen.masters.highs_master import HighsMaster
 from colgen.policy import ColumnPolicy, Deletion, EveryCandidate
+from colgen.runtime import registry
 from colgen.stabiliser import Stabiliser
 
 

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from colgen.arrays import Floats
-from colgen.bounds import Lagrangian
-from colgen.checks import check_master_solution, check_pricing
 from colgen.columns import Columns
+from colgen.engine.bounds import Lagrangian
+from colgen.engine.checks import check_master_solution, check_pricing
+from colgen.engine.loop import solve
 from colgen.errors import ContractError
-from colgen.loop import solve
 from colgen.master import MasterProblem
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.problem import Problem, Rows, Variables

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from colgen import Columns, PricingOracle, PricingRequest, PricingResult
-from colgen.checks import check_pricing
+from colgen.engine.checks import check_pricing
 from strategies.workers import Residents
 
 

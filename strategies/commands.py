@@ -8,11 +8,13 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from colgen import Checkpoint, InputError, Status, Strategy, registry, storage
+from colgen import Checkpoint, InputError, Status, Strategy
 from colgen.cli import Command
 from colgen.cli.display import live_progress, printable
-from colgen.jsonify import to_json
-from colgen.plotting import plot_convergence, require_matplotlib
+from colgen.files import storage
+from colgen.files.jsonify import to_json
+from colgen.files.pictures import plot_convergence, require_matplotlib
+from colgen.runtime import registry
 from strategies.comparison import compare
 from strategies.configuration import from_toml
 

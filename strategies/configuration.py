@@ -7,9 +7,10 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from colgen import InputError, Limits, Strategy, registry
+from colgen import InputError, Limits, Strategy
 from colgen.errors import unknown_name
-from colgen.tables.text import decode, read_bytes
+from colgen.files.text import decode, read_bytes
+from colgen.runtime import registry
 
 FORMAT_VERSION = 1
 

@@ -36,7 +36,7 @@ def test_help_imports_nothing_heavy():
 
 
 def test_a_kernel_works_with_nowhere_to_cache():
-    from colgen.compiled import kernel
+    from colgen.runtime.compiled import kernel
 
     namespace = {}
     exec("def double(x): return 2 * x", namespace)  # like a read-only install, it has no cache folder

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from colgen import registry
+from colgen.runtime import registry
 
 STORED = Path(__file__).parent / "samples" / "public-surface.txt"
 MODULES = ["colgen", "colgen.testing", "colgen.cli", "strategies"]

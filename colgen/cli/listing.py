@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from colgen import registry
 from colgen.cli.command import Command
 from colgen.cli.display import aligned
+from colgen.runtime import registry
 
 
 class ListCommand(Command):

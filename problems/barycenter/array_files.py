@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from colgen import InputError
-from colgen.tables.workbook import require_small_archive
+from colgen.files.tables.workbook import require_small_archive
 from problems.barycenter.dataset import Dataset, axis_names
 from problems.barycenter.measures import check_cloud, check_masses
 

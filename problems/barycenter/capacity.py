@@ -3,7 +3,7 @@
 import math
 
 from colgen import InputError, MasterProblem, PyomoMaster
-from colgen.memory import require_memory, rounded
+from colgen.runtime.memory import require_memory, rounded
 from problems.barycenter.instance import Instance
 
 MOST_ENUMERATED = 10**11

@@ -10,7 +10,7 @@ import numpy as np
 from colgen import InputError
 from colgen.cli.command import add_table_flags, table_options
 from colgen.cli.display import aligned, counted
-from colgen.tables.table import words
+from colgen.files.tables.table import words
 from problems.barycenter import saving
 from problems.barycenter.capacity import is_beyond_proof
 from problems.barycenter.dataset import Dataset

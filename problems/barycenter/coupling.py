@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colgen.arrays import Floats, Ints
-from colgen.memory import require_memory
+from colgen.runtime.memory import require_memory
 
 
 class Plan(NamedTuple):

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from colgen.arrays import Floats, Ints
-from colgen.compiled import kernel, subroutine
+from colgen.runtime.compiled import kernel, subroutine
 
 
 @kernel

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from colgen import InputError
 from colgen.arrays import Floats, Ints
-from colgen.memory import require_memory
+from colgen.runtime.memory import require_memory
 from colgen.strategy import require_number
 
 

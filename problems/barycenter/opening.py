@@ -6,7 +6,7 @@ import numpy as np
 
 from colgen import Columns, Deadline, DualStart, PricingOracle, PricingRequest
 from colgen.arrays import Floats, Ints
-from colgen.bounds import relative_gap
+from colgen.engine.bounds import relative_gap
 from problems.barycenter.coupling import Plan
 from problems.barycenter.instance import Instance
 

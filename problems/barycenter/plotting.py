@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from colgen.arrays import Floats
-from colgen.plotting import axes_for
+from colgen.files.pictures import axes_for
 from problems.barycenter.result import Result
 
 _MOST_IN_A_LEGEND = 10

@@ -6,11 +6,11 @@ import time
 
 import colgen
 from colgen import Checkpoint, Columns, Iteration
-from colgen.bounds import relative_gap
-from colgen.checkpoint import Keeper
-from colgen.fingerprints import distinct
-from colgen.loop import asks_to_stop
-from colgen.storage import FilePath
+from colgen.engine.bounds import relative_gap
+from colgen.engine.duplicates import distinct
+from colgen.engine.loop import asks_to_stop
+from colgen.files.checkpoint import CheckpointFile
+from colgen.files.storage import FilePath
 from problems.barycenter.coupling import Plan
 from problems.barycenter.formulation import Formulation
 
@@ -38,7 +38,7 @@ class Progress:
     ) -> None:
         self._problem, self._opening = problem, problem.opening
         self._callback, self._checkpoint, self._began = callback, checkpoint, began
-        self._keeper = None if checkpoint is None else Keeper(checkpoint, problem)
+        self._keeper = None if checkpoint is None else CheckpointFile(checkpoint, problem)
         self.history: list[Iteration] = []
         self.resumed, self.stopped = self._keeper is not None and self._keeper.saved is not None, False
         if self._keeper is not None and (notes := self._keeper.notes):
@@ -91,7 +91,7 @@ class Progress:
         """Add the opening to the checkpoint, if there is one."""
         if self._checkpoint is None or (self.history and not self._opening.notes):
             return  # without notes, the history is the loop's, which has saved all that is known
-        keeper = self._keeper = self._keeper or Keeper(self._checkpoint, self._problem)
+        keeper = self._keeper = self._keeper or CheckpointFile(self._checkpoint, self._problem)
         opening, columns, proof = self._opening, self._problem.start(), self._problem.dual_start()
         if keeper.saved is not None:
             if not opening.notes:

@@ -10,9 +10,9 @@ import numpy as np
 
 from colgen import InputError
 from colgen.arrays import Floats
-from colgen.tables import Table, TableOptions, read_bytes, read_table
-from colgen.tables.table import fold
-from colgen.tables.workbook import frame_table
+from colgen.files.tables import Table, TableOptions, read_bytes, read_table
+from colgen.files.tables.table import fold
+from colgen.files.tables.workbook import frame_table
 from problems.barycenter.array_files import IMAGE_SUFFIXES, from_image, from_npz
 from problems.barycenter.dataset import Dataset
 from problems.barycenter.roles import OBVIOUS_NAMES, assign_roles

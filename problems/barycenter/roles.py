@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from colgen import InputError
-from colgen.tables import Table
-from colgen.tables.table import words
+from colgen.files.tables import Table
+from colgen.files.tables.table import words
 
 LONGITUDES = ("longitude", "lon", "long", "lng")
 LATITUDES = ("latitude", "lat")

@@ -4,9 +4,9 @@ import numpy as np
 
 import colgen
 from colgen import Status
-from colgen.dense_master import MOST_ROWS
-from colgen.interior_master import InteriorMaster
-from colgen.verdict import TIME_IS_UP, Verdict, gap_verdict
+from colgen.engine.verdict import TIME_IS_UP, Verdict, gap_verdict
+from colgen.masters.dense_master import MOST_ROWS
+from colgen.masters.interior_master import InteriorMaster
 from problems.barycenter.assembly import improve
 from problems.barycenter.coupling import Plan
 from problems.barycenter.formulation import Formulation, TupleProblem, sparsest

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from colgen import Status, storage
-from colgen.jsonify import to_json
-from colgen.storage import FilePath
+from colgen import Status
+from colgen.files import storage
+from colgen.files.jsonify import to_json
+from colgen.files.storage import FilePath
 from problems.barycenter.dataset import Dataset
 from problems.barycenter.geo import check_degrees
 from problems.barycenter.result import Result

@@ -5,10 +5,10 @@ import warnings
 from typing import Any
 
 import colgen
-from colgen.bounds import relative_gap
-from colgen.storage import FilePath
+from colgen.engine.bounds import relative_gap
+from colgen.engine.verdict import INTERRUPTED, STOPPED, final_verdict
+from colgen.files.storage import FilePath
 from colgen.strategy import DEFAULT_GAP
-from colgen.verdict import INTERRUPTED, STOPPED, final_verdict
 from problems.barycenter.assembly import first_opening, formulate, settle
 from problems.barycenter.dataset import Dataset
 from problems.barycenter.geo import ACCURATE_WITHIN

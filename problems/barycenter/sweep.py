@@ -10,7 +10,7 @@ import numpy as np
 
 from colgen import Deadline, PricingRequest
 from colgen.arrays import Floats, Ints
-from colgen.memory import require_memory
+from colgen.runtime.memory import require_memory
 from problems.barycenter.capacity import USE_AUTO, require_enumerable
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuple_sums, tuples_at

@@ -64,7 +64,7 @@ class PyomoTransportation(Transportation):
     def __init__(self, supplies: Floats, demands: Floats) -> None:
         import pyomo.environ as pyo
 
-        from colgen.appsi import open_solver
+        from colgen.masters.appsi import open_solver
 
         super().__init__(supplies, demands)
         model = self._model = pyo.ConcreteModel()
@@ -79,7 +79,7 @@ class PyomoTransportation(Transportation):
         self._solver = open_solver()
 
     def solve(self, costs: Floats, deadline: Deadline) -> Floats | None:
-        from colgen.appsi import run_solver
+        from colgen.masters.appsi import run_solver
 
         for parameter, cost in zip(self._model.cost.values(), costs.ravel().tolist(), strict=True):
             parameter.value = cost

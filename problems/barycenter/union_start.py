@@ -3,7 +3,7 @@
 import numpy as np
 
 from colgen import Columns, Deadline, HighsMaster, InputError, Rows
-from colgen.highs_master import COLD_START
+from colgen.masters.highs_master import COLD_START
 from problems.barycenter.coupling import Plan, north_west
 from problems.barycenter.instance import Instance
 

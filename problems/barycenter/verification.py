@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colgen import Deadline, InputError, PricingRequest, Status
-from colgen.bounds import OPTIMAL_GAP, relative_gap
+from colgen.engine.bounds import OPTIMAL_GAP, relative_gap
 from colgen.strategy import Limits
 from problems.barycenter.assembly import exact_oracle, quickest_oracle
 from problems.barycenter.dataset import Dataset

@@ -23,7 +23,7 @@ from colgen import (
     Variables,
 )
 from colgen.arrays import Floats
-from colgen.highs_master import COLD_START
+from colgen.masters.highs_master import COLD_START
 from problems.blocks.extraction import LinearModel
 from problems.blocks.highs_oracle import HighsOracle
 from problems.blocks.partition import LINKING, Partition

@@ -66,7 +66,7 @@ class _Model:
     def __init__(self, matrix: Any, row_lower: Floats, row_upper: Floats, integer: Flags) -> None:
         import pyomo.environ as pyo
 
-        from colgen.appsi import open_solver
+        from colgen.masters.appsi import open_solver
 
         model = self._model = pyo.ConcreteModel()
         indices, self._is_mip = range(len(integer)), bool(integer.any())
@@ -100,7 +100,7 @@ class _Model:
         self, costs: Floats, lower: Floats, upper: Floats, deadline: Deadline
     ) -> tuple[str, Floats, float | None]:
         """Return the verdict, a point or an empty array, and a proven bound if there is one."""
-        from colgen.appsi import run_solver
+        from colgen.masters.appsi import run_solver
 
         model = self._model
         for parameter, cost in zip(model.cost.values(), costs.tolist(), strict=True):

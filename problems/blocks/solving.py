@@ -10,7 +10,7 @@ import numpy as np
 
 import colgen
 from colgen import BaseResult, Status
-from colgen.storage import FilePath
+from colgen.files.storage import FilePath
 from colgen.strategy import DEFAULT_GAP
 from problems.blocks.decomposition import Decomposition, Oracles
 from problems.blocks.extraction import LinearModel, extract

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from colgen import InputError
-from colgen.tables import Table, TableOptions, parse_table, read_bytes, words_of_lines
+from colgen.files.tables import Table, TableOptions, parse_table, read_bytes, words_of_lines
 from problems.cutting_stock.order import check_order
 
 _WIDTHS = ("width", "widths", "length", "lengths", "size", "sizes")

@@ -4,9 +4,10 @@ import dataclasses
 from collections import Counter
 from typing import Any
 
-from colgen import Status, storage
-from colgen.jsonify import to_json
-from colgen.storage import FilePath
+from colgen import Status
+from colgen.files import storage
+from colgen.files.jsonify import to_json
+from colgen.files.storage import FilePath
 from problems.cutting_stock.order import exact
 from problems.cutting_stock.result import Pattern, Result
 from problems.cutting_stock.solving import solve

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import colgen
-from colgen.storage import FilePath
+from colgen.engine.verdict import final_verdict
+from colgen.files.storage import FilePath
 from colgen.strategy import DEFAULT_GAP
-from colgen.verdict import final_verdict
 from problems.cutting_stock.arc_flow import ArcBranching
 from problems.cutting_stock.formulation import CuttingStock
 from problems.cutting_stock.order import Length, plain

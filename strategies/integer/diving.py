@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colgen import Result, Solution, Status
-from colgen.fingerprints import fingerprints
+from colgen.engine.duplicates import column_hashes
 from colgen.strategy import require_number
 from strategies.integer.node import Node
 from strategies.integer.state import WHOLE, SearchState, fractional
@@ -63,20 +63,20 @@ def _choices(
     if not fractional(solution.values).any():
         yield from ((child, taboo) for child in _round_a_variable(node, solution))
         return
-    values, prints = solution.values, fingerprints(solution.columns).tolist()
-    free = np.array([mark not in taboo for mark in prints])
+    values, hashes = solution.values, column_hashes(solution.columns).tolist()
+    free = np.array([mark not in taboo for mark in hashes])
     floors = np.floor(values + WHOLE) * free
     # Near the top, single columns are tried, so that backtracking has real alternatives.
     if floors.any() and (depth >= settings.depth or not taboo):
         yield node.fixing(solution.columns.take(floors > 0), floors[floors > 0]), taboo
         if depth >= settings.depth or not settings.discrepancies:
             return
-        taboo |= {prints[int(values.argmax())]}
+        taboo |= {hashes[int(values.argmax())]}
     counts = np.maximum(1, np.round(values))
     for column in np.abs(values - counts).argsort(kind="stable").tolist():
-        if prints[column] not in taboo:
+        if hashes[column] not in taboo:
             yield node.fixing(solution.columns.take([column]), counts[[column]]), taboo
-            taboo |= {prints[column]}
+            taboo |= {hashes[column]}
             if len(taboo) > settings.discrepancies:
                 return
 

@@ -20,8 +20,8 @@ from colgen import (
     Variables,
 )
 from colgen.arrays import Flags, Floats
-from colgen.checks import check_pricing
-from colgen.fingerprints import distinct
+from colgen.engine.checks import check_pricing
+from colgen.engine.duplicates import distinct
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colgen import Columns, HighsMaster, Solution
-from colgen.highs_master import COLD_START
+from colgen.masters.highs_master import COLD_START
 from colgen.strategy import require_number
 from strategies.integer.state import SearchState
 

@@ -8,12 +8,12 @@ import numpy as np
 
 import colgen
 from colgen import Columns, Deadline, InputError, Problem, Result, Solution, Status, Strategy
-from colgen.bounds import OPTIMAL_GAP
-from colgen.fingerprints import distinct
-from colgen.loop import Callback
-from colgen.storage import FilePath
+from colgen.engine.bounds import OPTIMAL_GAP
+from colgen.engine.duplicates import distinct
+from colgen.engine.loop import Callback
+from colgen.engine.verdict import INTERRUPTED, Verdict, gap_verdict
+from colgen.files.storage import FilePath
 from colgen.strategy import DEFAULT_GAP, require_number
-from colgen.verdict import INTERRUPTED, Verdict, gap_verdict
 from strategies.integer.branching import BranchingRule
 from strategies.integer.diving import Diving, dive
 from strategies.integer.restricted_mip import RestrictedMip, solve_restricted

@@ -20,9 +20,9 @@ from colgen import (
     Variables,
 )
 from colgen.arrays import Flags, Floats, Ints
-from colgen.bounds import relative_gap
-from colgen.loop import Callback, asks_to_stop
-from colgen.verdict import STOPPED, TIME_IS_UP, Verdict, gap_verdict
+from colgen.engine.bounds import relative_gap
+from colgen.engine.loop import Callback, asks_to_stop
+from colgen.engine.verdict import STOPPED, TIME_IS_UP, Verdict, gap_verdict
 from strategies.integer.branching import BranchingRule
 from strategies.integer.node import Node, NodeProblem
 

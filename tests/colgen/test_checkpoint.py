@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import colgen
-from colgen import checkpoint as module
-from colgen.digest import digest
+from colgen.files import checkpoint as module
+from colgen.files.identity import stable_hash
 from examples import multicommodity_flow
 from problems import barycenter, blocks, cutting_stock
 from tests.listed import covering, random_lp
@@ -116,16 +116,18 @@ def test_other_input_damage_and_newer_formats_are_refused(tmp_path, monkeypatch)
 def test_the_default_identity_sees_data_and_not_caches():
     used = nx.path_graph(5)
     list(used.degree), list(used.edges)
-    assert digest(used) == digest(nx.path_graph(5)) != digest(nx.cycle_graph(5))
-    assert digest(covering(0)) == digest(covering(0)) != digest(covering(1))
+    assert stable_hash(used) == stable_hash(nx.path_graph(5)) != stable_hash(nx.cycle_graph(5))
+    assert stable_hash(covering(0)) == stable_hash(covering(0)) != stable_hash(covering(1))
 
 
 def test_keys_come_back_as_they_were(tmp_path):
     keys = [None, "a", 2**70, 1.5, (1, ("b", frozenset({2}))), [{3}], {(1, 2): 3}]
     problem = covering(rows=7)
-    module.Keeper(tmp_path / "a", problem).write(colgen.Columns.from_sets(1, [[0]] * 7, keys), None, None)
-    assert module.Keeper(tmp_path / "a", problem).saved.columns.keys.tolist() == keys
+    module.CheckpointFile(tmp_path / "a", problem).write(
+        colgen.Columns.from_sets(1, [[0]] * 7, keys), None, None
+    )
+    assert module.CheckpointFile(tmp_path / "a", problem).saved.columns.keys.tolist() == keys
     with pytest.raises(colgen.InputError, match="key of type object"):
-        module.Keeper(tmp_path / "b", problem).write(
+        module.CheckpointFile(tmp_path / "b", problem).write(
             colgen.Columns.from_sets(1, [[0]], [object()]), None, None
         )

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from colgen import Columns, InputError, Rows
-from colgen.fingerprints import fingerprints
+from colgen.engine.duplicates import column_hashes
 
 
 @given(st.integers(0, 10**6))
@@ -33,10 +33,10 @@ def test_keys_of_any_kind_survive_joining():
     assert [list(key) for key in joined.keys] == [[0, 1], [2], ["a"]]
 
 
-def test_fingerprints_tell_all_subsets_apart_but_ignore_order():
+def test_hashes_tell_all_subsets_apart_but_ignore_order():
     subsets = (np.arange(2**16) >> np.arange(16)[:, None]) & 1
-    assert len(np.unique(fingerprints(Columns.from_matrix(1, subsets)))) == 2**16
-    first, turned, dearer = fingerprints(Columns.from_sets([1, 1, 2], [[0, 3], [3, 0], [0, 3]]))
+    assert len(np.unique(column_hashes(Columns.from_matrix(1, subsets)))) == 2**16
+    first, turned, dearer = column_hashes(Columns.from_sets([1, 1, 2], [[0, 3], [3, 0], [0, 3]]))
     assert first == turned != dearer
 
 

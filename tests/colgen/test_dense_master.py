@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import colgen
-from colgen import dense_master, inverse_kernel
+from colgen.masters import dense_master, inverse_kernel
 from strategies import BestColumns
 from tests.listed import covering
 

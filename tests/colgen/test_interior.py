@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy.sparse import csc_array, random_array
 
 import colgen
-from colgen import interior_master
-from colgen.cholesky import NormalEquations
-from colgen.interior_master import InteriorMaster
+from colgen.masters import interior_master
+from colgen.masters.cholesky import NormalEquations
+from colgen.masters.interior_master import InteriorMaster
 from colgen.testing import check_master
 from tests.listed import Listed, random_lp
 
@@ -82,7 +82,7 @@ def test_the_interior_master_ends_at_an_optimal_vertex(seed):
 
 def test_the_interior_master_leaves_other_lps_to_highs(monkeypatch):
     check_master(InteriorMaster())
-    monkeypatch.setattr("colgen.cholesky._MOST_ENTRIES", 1)
+    monkeypatch.setattr("colgen.masters.cholesky._MOST_ENTRIES", 1)
     problem = boxed(partition(3), np.zeros(12), 0.5)
     result = colgen.solve(problem, strategy=colgen.Strategy(master=InteriorMaster()))
     assert (result.status, result.objective) == ("optimal", pytest.approx(problem.reference()[1], rel=1e-8))

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from colgen import InputError, TableOptions
-from colgen.tables import layout, text
+from colgen.files import text
+from colgen.files.tables import reader
 from problems import barycenter
 from problems.barycenter import array_files
 
@@ -264,7 +265,7 @@ def test_images(read):
     ("module", "limit", "content", "name"),
     [
         (text, "MOST_BYTES", CLEAN, "a.csv"),
-        (layout, "MOST_ROWS", CLEAN, "a.csv"),
+        (reader, "MOST_ROWS", CLEAN, "a.csv"),
         (array_files, "MOST_PIXELS", png(np.ones((2, 2))), "a.png"),
     ],
 )

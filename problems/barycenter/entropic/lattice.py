@@ -4,7 +4,7 @@ import numpy as np
 
 from colgen import Deadline
 from colgen.arrays import Floats
-from colgen.memory import fits
+from colgen.runtime.memory import fits
 from problems.barycenter.entropic.clusters import Clusters
 from problems.barycenter.entropic.lattice_kernel import ENTRIES, SITES, WAITING, Patch, Walk, find_sites
 from problems.barycenter.entropic.sites import Sites, blank, trimmed

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colgen.arrays import Floats, Ints
-from colgen.compiled import kernel, subroutine
+from colgen.runtime.compiled import kernel, subroutine
 
 SITES, ENTRIES, WAITING = range(3)
 _BRANCHES = 100

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colgen.arrays import Floats, Ints
-from colgen.compiled import kernel
+from colgen.runtime.compiled import kernel
 from problems.barycenter.entropic.lattice_kernel import Patch
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp, softmax
 
 import colgen
-from colgen import memory
+from colgen.runtime import memory
 from problems import barycenter
 from problems.barycenter import chaining
 from problems.barycenter.entropic import annealing, lattice

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import colgen
-from colgen import memory
-from colgen.registry import registered
+from colgen.runtime import memory
+from colgen.runtime.registry import registered
 from problems import barycenter
 from problems.barycenter import ImplicitMatrix, Strategy
 from problems.barycenter.coupling import north_west

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from colgen.arrays import Floats, Ints
-from colgen.compiled import kernel, subroutine
+from colgen.runtime.compiled import kernel, subroutine
 
 # A pivot that cancellation has left below this share of its entry is noise. A much larger one stands in, which
 # changes the matrix in one place only, so conjugate gradients soon make up for it.

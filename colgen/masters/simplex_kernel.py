@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colgen import inverse_kernel
 from colgen.arrays import Flags, Floats, Ints
-from colgen.compiled import kernel, subroutine
-from colgen.inverse_kernel import Inverse, Sketches
 from colgen.master import DUAL_TOLERANCE, PRIMAL_TOLERANCE
+from colgen.masters import inverse_kernel
+from colgen.masters.inverse_kernel import Inverse, Sketches
+from colgen.runtime.compiled import kernel, subroutine
 
 OPTIMAL, PAUSED, TROUBLE = 0, 1, 2
 

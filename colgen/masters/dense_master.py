@@ -8,13 +8,13 @@ import numpy as np
 from colgen.arrays import Floats, Ints
 from colgen.columns import Columns
 from colgen.deadline import Deadline
-from colgen.highs_master import HighsMaster, basis_of
 from colgen.master import PRIMAL_TOLERANCE, MasterProblem, MasterSolution
+from colgen.masters.highs_master import HighsMaster, basis_of
 from colgen.problem import Rows
 
 if TYPE_CHECKING:
-    from colgen.inverse_kernel import Inverse, Sketches
-    from colgen.simplex_kernel import Simplex
+    from colgen.masters.inverse_kernel import Inverse, Sketches
+    from colgen.masters.simplex_kernel import Simplex
 
 MOST_ROWS = 5000
 """With more rows than this the inverse would pass 200 MB, and HiGHS does all the work."""
@@ -110,7 +110,7 @@ class DenseMaster(MasterProblem):
 
     def _resolve(self, deadline: Deadline) -> MasterSolution | None:
         """Pivot from the last basis. Return None to hand over to HiGHS."""
-        from colgen import simplex_kernel as simplex
+        from colgen.masters import simplex_kernel as simplex
 
         lp, count = self._lay_out(), len(self._rows)
         stride = int(
@@ -144,7 +144,7 @@ class DenseMaster(MasterProblem):
                     break
 
     def _lay_out(self) -> "Simplex":
-        from colgen.simplex_kernel import Simplex
+        from colgen.masters.simplex_kernel import Simplex
 
         assert self._basis is not None
         columns, count, probes = self._columns, len(self._rows), _probes(len(self._rows))
@@ -168,7 +168,7 @@ class DenseMaster(MasterProblem):
 
     def _refresh(self, lp: "Simplex", stride: int, deadline: Deadline) -> bool:
         """Clear the rounding out of `lp`, inverting the basis anew if need be. Return whether that worked."""
-        from colgen.simplex_kernel import measure_edges, refresh
+        from colgen.masters.simplex_kernel import measure_edges, refresh
 
         everything = np.arange(len(lp.basis), dtype=np.uint32)
         if self._inverse is not None:
@@ -184,8 +184,8 @@ class DenseMaster(MasterProblem):
 
 
 def _invert(lp: "Simplex", stride: int, deadline: Deadline) -> "Inverse | None":
-    from colgen.inverse_kernel import of_slack_basis
-    from colgen.simplex_kernel import exchange
+    from colgen.masters.inverse_kernel import of_slack_basis
+    from colgen.masters.simplex_kernel import exchange
 
     count = len(lp.basis)
     inverse, entering = of_slack_basis(count), np.sort(lp.basis[lp.basis >= count])

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from colgen.arrays import Flags, Floats, inner
-from colgen.cholesky import NormalEquations
 from colgen.deadline import Deadline
+from colgen.masters.cholesky import NormalEquations
 
 _MOST_STEPS = 200
 _MOST_TRIES, _MOST_GRADIENTS = 5, 30

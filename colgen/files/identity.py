@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 
-def digest(value: Any) -> str:
+def stable_hash(value: Any) -> str:
     """Hash numbers, text, arrays and containers, and other objects by their attributes."""
     return _walk(value, {}).hex()
 

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from colgen.arrays import Floats
-from colgen.bounds import Lagrangian, least_of, relative_gap
-from colgen.checks import check_bound_at_optimum, check_pricing
 from colgen.columns import Columns
 from colgen.deadline import Deadline
+from colgen.engine.bounds import Lagrangian, least_of, relative_gap
+from colgen.engine.checks import check_bound_at_optimum, check_pricing
+from colgen.engine.duplicates import column_hashes, first_sightings
+from colgen.engine.restricted_master import RestrictedMaster
 from colgen.errors import ContractError
-from colgen.fingerprints import fingerprints, first_sightings
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.problem import DualStart, Problem
-from colgen.restricted import RestrictedMaster
 from colgen.stabiliser import PricingOutcome
 from colgen.strategy import Strategy
 
@@ -158,8 +158,8 @@ class Pricer:
         # A sound master leaves none of its own columns improving, so look for those only if it is stuck.
         suspect = master.stuck > 0 and master.stuck % _PATIENCE == 0
         if len(kept) > 1 or (len(kept) and suspect):
-            known = fingerprints(master.columns) if suspect else None
-            kept = kept[first_sightings(fingerprints(offered)[kept], known)]
+            known = column_hashes(master.columns) if suspect else None
+            kept = kept[first_sightings(column_hashes(offered)[kept], known)]
         if not len(kept):
             return None
         if len(kept) == len(reduced_costs):

@@ -8,7 +8,7 @@ from colgen.arrays import Floats, Ints
 from colgen.deadline import Deadline
 
 if TYPE_CHECKING:
-    from colgen.cholesky_kernel import Lines
+    from colgen.masters.cholesky_kernel import Lines
 
 _WIDEST_PANEL = 48  # a panel should fit the processor's second cache
 _STEPS_BETWEEN_CLOCK_CHECKS = 200_000_000
@@ -27,7 +27,7 @@ class NormalEquations:
     """
 
     def __init__(self, matrix: Any) -> None:
-        from colgen.cholesky_kernel import Factor, trace_rows
+        from colgen.masters.cholesky_kernel import Factor, trace_rows
 
         count = matrix.shape[0]
         self._order, pattern = _order_and_pattern(matrix)
@@ -49,7 +49,7 @@ class NormalEquations:
 
     def factorise(self, scales: Floats, deadline: Deadline) -> bool:
         """Take `scales` as D. Return whether the time sufficed."""
-        from colgen.cholesky_kernel import factorise
+        from colgen.masters.cholesky_kernel import factorise
 
         factor, panel = self._factor, 0
         factor.heads[:] = -1
@@ -63,7 +63,7 @@ class NormalEquations:
 
     def solve(self, sides: Floats) -> Floats:
         """Find v for the last D."""
-        from colgen.cholesky_kernel import substitute
+        from colgen.masters.cholesky_kernel import substitute
 
         ordered, solution = sides[self._order], np.empty(len(sides))
         substitute(self._factor, ordered)
@@ -105,7 +105,7 @@ def _panels(parents: Ints, heights: Ints) -> Ints:
 
 
 def _lines(matrix: Any) -> "Lines":
-    from colgen.cholesky_kernel import Lines
+    from colgen.masters.cholesky_kernel import Lines
 
     matrix.sort_indices()
     return Lines(matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data)

@@ -11,7 +11,7 @@ from highspy import HighsBasisStatus
 from pyomo.contrib.appsi.solvers import Highs
 from pyomo.core import ConcreteModel
 
-from colgen.highs_master import COLD_START
+from colgen.masters.highs_master import COLD_START
 
 
 class MendedHighs(Highs):  # type: ignore[misc]  # Pyomo has no type information

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colgen import checks, scaling
 from colgen.arrays import Flags, Floats, Ints
-from colgen.box_step import Box, violations
 from colgen.columns import Columns
 from colgen.deadline import Deadline
-from colgen.fingerprints import distinct
+from colgen.engine import checks, scaling
+from colgen.engine.box_step import Box, violations
+from colgen.engine.duplicates import distinct
 from colgen.master import PRIMAL_TOLERANCE, MasterProblem, MasterSolution
 from colgen.pool import Batches, Pool
 from colgen.problem import Problem, Rows, Solution, Variables

@@ -10,7 +10,7 @@ import numpy as np
 
 from colgen.arrays import Floats
 from colgen.errors import InputError, unknown_name
-from colgen.tables import numerals
+from colgen.files.tables import numerals
 
 
 def fold(name: str) -> str:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from colgen.errors import InputError
-from colgen.tables.numerals import is_number
+from colgen.files.tables.numerals import is_number
 
 Row = tuple[int, list[str]]
 """A line number and its trimmed cells."""

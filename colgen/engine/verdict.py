@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from colgen.bounds import OPTIMAL_GAP, least_of
-from colgen.fingerprints import fingerprints
-from colgen.pricing import Pricer
-from colgen.restricted import RestrictedMaster
+from colgen.engine.bounds import OPTIMAL_GAP, least_of
+from colgen.engine.duplicates import column_hashes
+from colgen.engine.pricing import Pricer
+from colgen.engine.restricted_master import RestrictedMaster
 from colgen.result import Status
 
 Verdict = tuple[Status, str]
@@ -52,7 +52,7 @@ def diagnose(master: RestrictedMaster, pricer: Pricer) -> Verdict:
     oracle, priced = pricer.last
     name = type(oracle).__name__
     repeats = (
-        len(priced.columns) and np.isin(fingerprints(priced.columns), fingerprints(master.columns)).all()
+        len(priced.columns) and np.isin(column_hashes(priced.columns), column_hashes(master.columns)).all()
     )
     finding = (
         "keeps returning columns that the master already has" if repeats else "finds no improving column"

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from colgen.arrays import Floats
-from colgen.bounds import least_of
 from colgen.columns import Columns
+from colgen.engine.bounds import least_of
 from colgen.errors import ContractError
 from colgen.master import MasterProblem, MasterSolution
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from colgen.errors import InputError
+from colgen.files.text import decode, read_bytes
 from colgen.result import BaseResult, Iteration
-from colgen.tables.text import decode, read_bytes
 
 FilePath = str | os.PathLike[str]
 

@@ -8,18 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from colgen.checkpoint import Checkpoint, Keeper
-from colgen.checks import check_total
 from colgen.deadline import Deadline
+from colgen.engine.checks import check_total
+from colgen.engine.pricing import Candidates, Pricer
+from colgen.engine.restricted_master import RestrictedMaster
+from colgen.engine.verdict import (
+    INTERRUPTED,
+    MASTER_VERDICTS,
+    STOPPED,
+    TIME_IS_UP,
+    Verdict,
+    diagnose,
+    gap_verdict,
+)
 from colgen.errors import ContractError, InputError
+from colgen.files.checkpoint import Checkpoint, CheckpointFile
+from colgen.files.storage import FilePath
 from colgen.policy import ColumnPolicy, Deletion
-from colgen.pricing import Candidates, Pricer
 from colgen.problem import Problem
-from colgen.restricted import RestrictedMaster
 from colgen.result import Iteration, Result, Status
-from colgen.storage import FilePath
 from colgen.strategy import DEFAULT_GAP, Strategy
-from colgen.verdict import INTERRUPTED, MASTER_VERDICTS, STOPPED, TIME_IS_UP, Verdict, diagnose, gap_verdict
 
 Callback = Callable[[Iteration], object]
 
@@ -63,7 +71,7 @@ def solve(
         problem,
         chosen.replace(limits=limits),
         callback,
-        None if checkpoint is None else Keeper(checkpoint, problem),
+        None if checkpoint is None else CheckpointFile(checkpoint, problem),
     )
     try:
         verdict = run.iterate()
@@ -84,7 +92,7 @@ def asks_to_stop(callback: Callback | None, iteration: Iteration) -> bool:
 
 class _Run:
     def __init__(
-        self, problem: Problem, strategy: Strategy, callback: Callback | None, keeper: Keeper | None
+        self, problem: Problem, strategy: Strategy, callback: Callback | None, keeper: CheckpointFile | None
     ) -> None:
         self.began, self.deadline = time.perf_counter(), Deadline(strategy.limits.time_limit)
         self.problem, self.strategy, self.callback = problem, strategy, callback

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colgen.arrays import Floats, Ints
-from colgen.compiled import subroutine
+from colgen.runtime.compiled import subroutine
 
 DELAY = 24  # a multiple of 6
 

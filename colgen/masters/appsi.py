@@ -8,9 +8,9 @@ from typing import Any
 import pyomo.environ  # noqa: F401  (it registers the writers that some solvers need)
 from pyomo.contrib.appsi import solvers
 
-from colgen.appsi_highs import MendedHighs
 from colgen.errors import InputError, unknown_name
-from colgen.highs_master import HIGHS_OPTIONS
+from colgen.masters.appsi_highs import MendedHighs
+from colgen.masters.highs_master import HIGHS_OPTIONS
 
 _SOLVERS: dict[str, tuple[type, dict[str, Any]]] = {
     "highs": (MendedHighs, HIGHS_OPTIONS),

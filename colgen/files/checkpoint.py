@@ -13,10 +13,10 @@ import numpy as np
 
 from colgen.arrays import Floats
 from colgen.columns import Columns
-from colgen.digest import digest
 from colgen.errors import InputError
+from colgen.files.identity import stable_hash
+from colgen.files.storage import FilePath, atomically, check_writable, require_version
 from colgen.problem import DualStart, Problem
-from colgen.storage import FilePath, atomically, check_writable, require_version
 from colgen.strategy import require_number
 
 FORMAT, VERSION = "colgen checkpoint", 1
@@ -45,7 +45,7 @@ class Saved(NamedTuple):
     proof: DualStart | None
 
 
-class Keeper:
+class CheckpointFile:
     """Reads and writes one problem's checkpoint. It refuses a bad path or file at once.
 
     Attributes
@@ -59,7 +59,7 @@ class Keeper:
         self._path, self._last = self._settings.path, -math.inf
         check_writable(self._path)
         rows = problem.rows()
-        self._identity = digest([problem.identity(), rows.lower, rows.upper, problem.maximise])
+        self._identity = stable_hash([problem.identity(), rows.lower, rows.upper, problem.maximise])
         self.notes: dict[str, Any] = {}
         self.saved = self._read() if os.path.exists(self._path) else None
 

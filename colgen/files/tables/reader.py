@@ -8,10 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from colgen.errors import InputError
-from colgen.tables import delimited, text, workbook
-from colgen.tables.delimited import SAMPLE, Row
-from colgen.tables.numerals import MISSING, is_number
-from colgen.tables.table import Table, fold
+from colgen.files import text
+from colgen.files.tables import delimited, workbook
+from colgen.files.tables.delimited import SAMPLE, Row
+from colgen.files.tables.numerals import MISSING, is_number
+from colgen.files.tables.table import Table, fold
 
 MOST_ROWS = 5_000_000
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from colgen.arrays import Floats, Ints, inner
 from colgen.background import within
-from colgen.cholesky import TooDense
 from colgen.columns import Columns
 from colgen.deadline import Deadline
-from colgen.highs_master import COLD_START, HighsMaster
-from colgen.interior_point import InteriorPoint
 from colgen.master import MasterProblem, MasterSolution
+from colgen.masters.cholesky import TooDense
+from colgen.masters.highs_master import COLD_START, HighsMaster
+from colgen.masters.interior_point import InteriorPoint
 from colgen.problem import Rows
 
 _TIE_BREAKS = 3

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from colgen.errors import InputError, unknown_name
-from colgen.tables import text
-from colgen.tables.delimited import Row
-from colgen.tables.numerals import is_number
-from colgen.tables.table import Table
+from colgen.files import text
+from colgen.files.tables.delimited import Row
+from colgen.files.tables.numerals import is_number
+from colgen.files.tables.table import Table
 
 
 def is_archive(content: bytes) -> bool:

@@ -49,7 +49,7 @@ class PyomoMaster(MasterProblem):
     def load(self, rows: Rows) -> None:
         import pyomo.environ as pyo
 
-        from colgen.appsi import open_solver
+        from colgen.masters.appsi import open_solver
 
         self._solver = open_solver(self.solver, self.options)
         self._rows, self._columns, self._own_weight = rows, Columns.empty(), 1.0
@@ -96,7 +96,7 @@ class PyomoMaster(MasterProblem):
         self._columns, self._own_weight = self._columns.with_costs(costs), own_weight
 
     def solve(self, time_limit: float) -> MasterSolution:
-        from colgen.appsi import open_solver, run_solver
+        from colgen.masters.appsi import open_solver, run_solver
 
         deadline = Deadline(time_limit)
         self._write_rows()

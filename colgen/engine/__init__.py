@@ -1,0 +1,1 @@
+"""The one column-generation loop, and its side of each interface."""

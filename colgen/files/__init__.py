@@ -1,0 +1,1 @@
+"""Tables in; results, checkpoints and pictures out."""

@@ -1,0 +1,1 @@
+"""The restricted LPs that ship with colgen, each beside its own numerics."""

@@ -1,0 +1,1 @@
+"""What the machine offers: a compiler, memory, installed plugins and a terminal."""
