@@ -1,7 +1,6 @@
 """Problem-independent parts for a `colgen.Strategy`, its configuration, and integer search."""
 
 from strategies.batch import solve_each
-from strategies.by_block import ByBlock
 from strategies.commands import SolveCommand
 from strategies.comparison import Comparison, Trial, compare
 from strategies.configuration import from_dict, from_toml
@@ -12,6 +11,7 @@ from strategies.integer.restricted_mip import RestrictedMip
 from strategies.integer.result import IntegerResult
 from strategies.integer.solving import solve_integer
 from strategies.policies import AllColumns, BestColumns, FirstColumns
+from strategies.pricing.by_block import ByBlock
 from strategies.smoothing import Smoothing
 
 __all__ = [

@@ -22,7 +22,7 @@ _residents: dict[str, dict[int, tuple[Any, threading.Lock]]] = {}  # on a worker
 _lock = threading.Lock()
 
 
-class Residents:
+class Workers:
     """Objects that stay on the workers, so that a call sends only its arguments.
 
     An object goes out with its first call. Later, a worker that doesn't have it says so, and the call goes out

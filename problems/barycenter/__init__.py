@@ -1,11 +1,11 @@
 """Exact Wasserstein barycenters of discrete measures."""
 
-from problems.barycenter.dataset import Dataset
+from problems.barycenter.inputs.dataset import Dataset
+from problems.barycenter.inputs.reading import read
 from problems.barycenter.matrix import ImplicitMatrix
-from problems.barycenter.plotting import plot
-from problems.barycenter.reading import read
+from problems.barycenter.outputs.plotting import plot
+from problems.barycenter.outputs.saving import load, save
 from problems.barycenter.result import Result
-from problems.barycenter.saving import load, save
 from problems.barycenter.solving import solve
 from problems.barycenter.strategy import Strategy
 from problems.barycenter.verification import Verification, verify

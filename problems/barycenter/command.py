@@ -11,13 +11,13 @@ from colgen import InputError
 from colgen.cli.command import add_table_flags, table_options
 from colgen.cli.display import aligned, counted
 from colgen.files.tables.table import words
-from problems.barycenter import saving
-from problems.barycenter.capacity import is_beyond_proof
-from problems.barycenter.dataset import Dataset
-from problems.barycenter.plotting import plot
-from problems.barycenter.reading import read
+from problems.barycenter.inputs.dataset import Dataset
+from problems.barycenter.inputs.reading import read
+from problems.barycenter.inputs.table_columns import LATITUDES, LONGITUDES
+from problems.barycenter.outputs import saving
+from problems.barycenter.outputs.plotting import plot
 from problems.barycenter.result import Result
-from problems.barycenter.roles import LATITUDES, LONGITUDES
+from problems.barycenter.size_limits import is_beyond_proof
 from problems.barycenter.solving import solve
 from problems.barycenter.strategy import Strategy
 from problems.barycenter.verification import verify

@@ -7,10 +7,10 @@ from typing import Any
 
 import colgen
 from colgen import Columns, DualStart, PricingOracle, Problem, Result, Rows, Solution
-from problems.barycenter.coupling import Plan
+from problems.barycenter.best_known import BestKnown
 from problems.barycenter.instance import Instance
-from problems.barycenter.opening import Opening
-from problems.barycenter.starts import greedy
+from problems.barycenter.plan import Plan
+from problems.barycenter.starts.ordering import greedy
 
 
 class Formulation(Problem):
@@ -18,8 +18,8 @@ class Formulation(Problem):
 
     min_total = max_total = 1.0
 
-    def __init__(self, opening: Opening) -> None:
-        self.opening, self.instance = opening, opening.instance
+    def __init__(self, best: BestKnown) -> None:
+        self.best, self.instance = best, best.instance
         self.constant, self.absolute_gap = self.instance.constant, self.instance.resolution
 
     def identity(self) -> Any:
@@ -27,7 +27,7 @@ class Formulation(Problem):
 
     @abstractmethod
     def start(self) -> Columns:
-        """Give the opening's columns."""
+        """Give the first master's columns."""
 
     @abstractmethod
     def dual_start(self) -> DualStart:
@@ -41,8 +41,8 @@ class Formulation(Problem):
 class TupleProblem(Formulation):
     """The paper's LP (general): one column per tuple, and one equation per point."""
 
-    def __init__(self, opening: Opening, oracles: Sequence[PricingOracle]) -> None:
-        super().__init__(opening)
+    def __init__(self, best: BestKnown, oracles: Sequence[PricingOracle]) -> None:
+        super().__init__(best)
         self._oracles = oracles
 
     def rows(self) -> Rows:
@@ -52,27 +52,23 @@ class TupleProblem(Formulation):
         return self._oracles
 
     def start(self) -> Columns:
-        return self.opening.columns()
+        return self.best.columns()
 
     def dual_start(self) -> DualStart:
-        return dataclasses.replace(self.opening.duals, radius=self.opening.radius)
+        return dataclasses.replace(self.best.duals, radius=self.best.radius)
 
     def answer(self, solution: Solution) -> Plan:
         return Plan(solution.columns.keys, solution.values)
 
     def certificate(self, result: Result) -> DualStart:
-        return (
-            self.opening.duals if result.duals is None else DualStart(duals=result.duals, bound=result.bound)
-        )
+        return self.best.duals if result.duals is None else DualStart(duals=result.duals, bound=result.bound)
 
 
 def sparsest(instance: Instance, plan: Plan) -> Plan:
     """Find a vertex that is as cheap as `plan`, by one LP over its tuples."""
-    opening = Opening(instance, greedy(instance))  # its tuples keep the LP feasible under rounding
-    opening.tuples.append(plan.tuples)
-    return (
-        colgen.solve(TupleProblem(opening, [_NoPricing()]), strategy=colgen.Strategy(), gap=0).answer or plan
-    )
+    best = BestKnown(instance, greedy(instance))  # its tuples keep the LP feasible under rounding
+    best.tuples.append(plan.tuples)
+    return colgen.solve(TupleProblem(best, [_NoPricing()]), strategy=colgen.Strategy(), gap=0).answer or plan
 
 
 class _NoPricing(PricingOracle):

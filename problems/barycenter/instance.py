@@ -6,7 +6,7 @@ import numpy as np
 
 from colgen import Columns, PricingRequest
 from colgen.arrays import Floats, Ints
-from problems.barycenter.coupling import Plan
+from problems.barycenter.plan import Plan
 
 
 class Instance:

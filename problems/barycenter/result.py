@@ -8,7 +8,7 @@ import numpy as np
 
 from colgen import BaseResult
 from colgen.arrays import Floats, Ints
-from problems.barycenter.dataset import Dataset
+from problems.barycenter.inputs.dataset import Dataset
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -9,16 +9,23 @@ from colgen.engine.bounds import relative_gap
 from colgen.engine.verdict import INTERRUPTED, STOPPED, final_verdict
 from colgen.files.storage import FilePath
 from colgen.strategy import DEFAULT_GAP
-from problems.barycenter.assembly import first_opening, formulate, settle
-from problems.barycenter.dataset import Dataset
-from problems.barycenter.geo import ACCURATE_WITHIN
-from problems.barycenter.hints import Barycenter, take_hint
-from problems.barycenter.measures import Arrays, Masses, Weights, check_measures
+from problems.barycenter import size_limits
+from problems.barycenter.best_known import BestKnown
+from problems.barycenter.dantzig_wolfe.reformulation import DantzigWolfe, choose_pair
+from problems.barycenter.formulation import Formulation, TupleProblem
+from problems.barycenter.inputs.dataset import Dataset
+from problems.barycenter.inputs.geo import ACCURATE_WITHIN
+from problems.barycenter.inputs.measures import Arrays, Masses, Weights, check_measures
+from problems.barycenter.inputs.reduction import Reduction
+from problems.barycenter.instance import Instance
+from problems.barycenter.oracles.choice import oracle_chain, quickest_oracle
 from problems.barycenter.progress import Progress, Stopped
-from problems.barycenter.reduction import Reduction
 from problems.barycenter.result import Result
-from problems.barycenter.running import Run
+from problems.barycenter.stages import Run
+from problems.barycenter.starts.choice import best_start, first_plan
+from problems.barycenter.starts.warm_start import Barycenter, warm_start
 from problems.barycenter.strategy import Strategy
+from strategies import AllColumns
 
 
 def solve(
@@ -84,24 +91,24 @@ def solve(
             stacklevel=2,
         )
     reduction = Reduction(measures)
-    chosen = settle(reduction.instance, chosen.replace(limits=limits))
-    opening = first_opening(reduction.instance, chosen.start)
-    problem, pricing = formulate(opening, chosen, executor)
+    chosen = _resolve_auto(reduction.instance, chosen.replace(limits=limits))
+    best = first_plan(reduction.instance, chosen.start)
+    problem, pricing = _formulate(best, chosen, executor)
     progress = Progress(problem, began, callback, checkpoint)
     run = Run(problem, pricing, deadline, progress)
     try:
-        hinted = start is not None and take_hint(opening, reduction, start, deadline, chosen.start)
-        verdict = run.finish(chosen, has_plan=hinted)
+        warm = start is not None and warm_start(best, reduction, start, deadline, chosen.start)
+        verdict = run.finish(chosen, has_plan=warm)
     except Stopped:
         verdict = STOPPED
     except KeyboardInterrupt:
         verdict = INTERRUPTED
     progress.save()
 
-    plan = reduction.restore_plan(opening.plan)
+    plan = reduction.restore_plan(best.plan)
     means, costs = reduction.locate(plan.tuples)
     objective = float((costs * plan.masses).sum())
-    bound = min(opening.bound, objective)
+    bound = min(best.bound, objective)
     proven_gap = relative_gap(objective, bound, reduction.instance.resolution)
     status, message = final_verdict(verdict, proven_gap, limits.gap)
     return Result(
@@ -113,7 +120,7 @@ def solve(
         gap=proven_gap,
         status=status,
         message=message,
-        potentials=reduction.restore_potentials(opening.duals.duals, bound),
+        potentials=reduction.restore_potentials(best.duals.duals, bound),
         weights=measures.weights,
         data=measures.data,
         geo=bool(geo),
@@ -122,3 +129,30 @@ def solve(
         history=tuple(progress.history),
         time=time.perf_counter() - began,
     )
+
+
+def _resolve_auto(instance: Instance, strategy: Strategy) -> Strategy:
+    """Replace each "auto" by a choice that suits the instance's shape, and refuse what can't fit."""
+    oracle, start = strategy.oracle, strategy.start
+    if start == "auto":
+        start = best_start(instance, strategy)
+    if oracle == "auto" and isinstance(strategy.policy, AllColumns):
+        oracle = "enumeration"
+    elif oracle == "auto":  # near the optimal duals, box search rules most boxes out at once
+        oracle = "box-search" if start == "entropic" else quickest_oracle(instance)
+    if start == "entropic":
+        size_limits.require_few_dimensions(instance)
+    if start == "every-tuple" or (oracle == "enumeration" and isinstance(strategy.policy, AllColumns)):
+        size_limits.require_room_for_every_tuple(instance, strategy.master)
+    if oracle != "box-search":
+        size_limits.require_enumerable(instance)
+    return strategy.replace(oracle=oracle, start=start)
+
+
+def _formulate(best: BestKnown, strategy: Strategy, executor: Any) -> tuple[Formulation, str]:
+    """Build the LP, and say in words how it prices."""
+    if strategy.oracle == "dantzig-wolfe" and (pair := choose_pair(best.instance, strategy.pair)):
+        solver = strategy.transport or "networkx"
+        return DantzigWolfe(best, pair, solver, strategy.threads, executor), strategy.oracle
+    oracles, pricing = oracle_chain(best.instance, strategy, executor)
+    return TupleProblem(best, oracles), pricing

@@ -9,8 +9,8 @@ import colgen
 from colgen import InputError
 from colgen.errors import unknown_name
 from colgen.strategy import require_number
-from problems.barycenter.starts import STARTS
-from problems.barycenter.transportation import SOLVERS
+from problems.barycenter.dantzig_wolfe.transportation import SOLVERS
+from problems.barycenter.starts.ordering import STARTS
 from strategies import AllColumns
 
 ORACLES = ("box-search", "sweep", "enumeration", "dantzig-wolfe")

@@ -8,13 +8,13 @@ import numpy as np
 from colgen import Deadline, InputError, PricingRequest, Status
 from colgen.engine.bounds import OPTIMAL_GAP, relative_gap
 from colgen.strategy import Limits
-from problems.barycenter.assembly import exact_oracle, quickest_oracle
-from problems.barycenter.dataset import Dataset
-from problems.barycenter.hints import Barycenter, support_of
-from problems.barycenter.measures import Arrays, Masses, Measures, Weights, check_measures
-from problems.barycenter.reduction import Reduction
+from problems.barycenter.inputs.dataset import Dataset
+from problems.barycenter.inputs.measures import Arrays, Masses, Measures, Weights, check_measures
+from problems.barycenter.inputs.reduction import Reduction
+from problems.barycenter.oracles.choice import exact_oracle, quickest_oracle
 from problems.barycenter.result import Result
 from problems.barycenter.solving import solve
+from problems.barycenter.starts.warm_start import Barycenter, support_of
 
 _CLOSE = 1e-8
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from colgen import Columns, DualStart, PricingOracle, PricingRequest, PricingResult, Problem, Rows, Solution
 from colgen.arrays import Ints
-from problems.cutting_stock.knapsack import Knapsack
 from problems.cutting_stock.order import Length, Order, check_order
+from strategies.pricing.knapsack import Knapsack
 
 _QUICK_LIMIT = 2000
 

@@ -15,7 +15,7 @@ from colgen import InputError, TableOptions
 from colgen.files import text
 from colgen.files.tables import reader
 from problems import barycenter
-from problems.barycenter import array_files
+from problems.barycenter.inputs import array_files
 
 CLEAN = "measure,x,y,mass\n01,0.5,-2.25,1\nNA,1.125,3.5,2\n01,4.75,0.25,1200\nKöln,7.5,8.5,4\n"
 EXPECTED = {"01": [[0.5, -2.25, 1], [4.75, 0.25, 1200]], "NA": [[1.125, 3.5, 2]], "Köln": [[7.5, 8.5, 4]]}

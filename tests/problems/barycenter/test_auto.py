@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 
 import colgen
 from problems import barycenter
-from problems.barycenter import assembly, transport
 from problems.barycenter.named import AUTO
+from problems.barycenter.oracles import choice as oracle_choice
+from problems.barycenter.starts import choice as start_choice
+from problems.barycenter.starts import two_marginal
 from tests.problems.barycenter.reference import (
     assert_certified,
     assert_sparse_and_feasible,
@@ -36,7 +38,7 @@ def test_the_large_scale_starts_on_small_inputs(seed, start):
     given_input = random_input(seed, 5, 5)
     with pytest.MonkeyPatch.context() as patch:
         for name in ("_POINTS_WORTH_A_START", "_POINTS_WORTH_REFINING"):
-            patch.setattr(assembly, name, 0)
+            patch.setattr(start_choice, name, 0)
         result = barycenter.solve(*given_input, strategy=AUTO.replace(start=start))
     assert result.status == "optimal"
     assert result.objective == pytest.approx(full_lp(*given_input), rel=1e-7, abs=1e-10)
@@ -67,7 +69,7 @@ def test_high_dimensions(dimension, monkeypatch):
     result = barycenter.solve(*given_input)
     assert result.method == "sweep from the sorted start"
     assert result.objective == pytest.approx(full_lp(*given_input), rel=1e-7)
-    monkeypatch.setattr(assembly, "_SLOW_PRICING", 0)
+    monkeypatch.setattr(oracle_choice, "_SLOW_PRICING", 0)
     chained = barycenter.solve(*given_input)
     assert (chained.status, chained.method) == ("optimal", "local search and sweep from the sorted start")
     assert_certified(chained, *given_input)
@@ -127,8 +129,8 @@ def test_any_moment_gives_a_verified_barycenter(checks, ending, monkeypatch):
 @pytest.mark.parametrize("dimension", [2, 9])
 def test_two_measures_with_too_many_pairs_to_list(dimension, monkeypatch):
     points, masses, _ = sample(2, 150, dimension)
-    monkeypatch.setattr(transport, "_MOST_CELLS", 100)
-    monkeypatch.setattr(transport, "_CELLS_PER_BLOCK", 5000)
+    monkeypatch.setattr(two_marginal, "_MOST_CELLS", 100)
+    monkeypatch.setattr(two_marginal, "_CELLS_PER_BLOCK", 5000)
     result = barycenter.solve(points, masses)
     assert (result.status, result.method) == ("optimal", "two-marginal transport alone")
     assert result.objective == pytest.approx(ot.emd2(*masses, ot.dist(*points)) / 4, rel=1e-9)

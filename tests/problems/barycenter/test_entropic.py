@@ -13,14 +13,13 @@ from scipy.special import logsumexp, softmax
 import colgen
 from colgen.runtime import memory
 from problems import barycenter
-from problems.barycenter import chaining
-from problems.barycenter.entropic import annealing, lattice
-from problems.barycenter.entropic.clusters import Clusters
-from problems.barycenter.entropic.pool import TuplePool
 from problems.barycenter.instance import Instance
 from problems.barycenter.named import AUTO
+from problems.barycenter.starts.entropic import annealing, chaining, lattice
+from problems.barycenter.starts.entropic.clusters import Clusters
+from problems.barycenter.starts.entropic.pool import TuplePool
+from problems.barycenter.starts.two_marginal import TwoMarginal
 from problems.barycenter.threads import Threads
-from problems.barycenter.transport import Transport
 from tests.problems.barycenter.reference import (
     all_tuples,
     assert_sparse_and_feasible,
@@ -150,7 +149,7 @@ def test_a_chained_plan_is_sparse_and_feasible_in_any_blocks(seed):
         patch.setattr(chaining, "_LARGEST_BLOCK", (20, 40))
         patch.setattr(chaining, "_SMALL_ENOUGH_FOR_ALL_ARCS", 0)
         guesses = instance.points, np.zeros(len(instance.masses))
-        plan = chaining.chained_plan(instance, *guesses, 0.0, Transport(colgen.Deadline()), Threads(1))
+        plan = chaining.chained_plan(instance, *guesses, 0.0, TwoMarginal(colgen.Deadline()), Threads(1))
     assert len(plan.masses) <= instance.most_points
     assert instance.marginals(plan) == pytest.approx(instance.masses, abs=1e-13)
 
@@ -178,7 +177,7 @@ def test_a_misleading_pool_is_given_up(monkeypatch):
     given_input = clouds(5, 40)
     expected = barycenter.solve(*given_input)
     monkeypatch.setattr(TuplePool, "tuples", lambda self, most: np.zeros((1, 5), dtype=np.int32))
-    monkeypatch.setattr("problems.barycenter.running._MISLED", 0.1)
+    monkeypatch.setattr("problems.barycenter.stages._MISLED", 0.1)
     result = barycenter.solve(*given_input)
     assert (result.status, result.method) == ("optimal", "box-search from the transport start")
     assert result.objective == pytest.approx(expected.objective, rel=2e-8)

@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import colgen
-from problems.barycenter import box_search, sweep
-from problems.barycenter.box_search import BoxSearch
-from problems.barycenter.enumeration import Enumeration
 from problems.barycenter.instance import Instance
+from problems.barycenter.oracles import box_search, sweep
+from problems.barycenter.oracles.box_search import BoxSearch
+from problems.barycenter.oracles.enumeration import Enumeration
 from tests.problems.barycenter.reference import all_tuples, incidence, means_and_costs, random_input
 
 

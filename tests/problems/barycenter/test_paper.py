@@ -12,11 +12,11 @@ from colgen.runtime import memory
 from colgen.runtime.registry import registered
 from problems import barycenter
 from problems.barycenter import ImplicitMatrix, Strategy
-from problems.barycenter.coupling import north_west
+from problems.barycenter.dantzig_wolfe.transportation import SOLVERS, potentials
 from problems.barycenter.instance import Instance
-from problems.barycenter.starts import STARTS
-from problems.barycenter.transportation import SOLVERS, potentials
-from problems.barycenter.union_start import union_of_supports
+from problems.barycenter.plan import north_west
+from problems.barycenter.starts.ordering import STARTS
+from problems.barycenter.starts.two_approximation import union_of_supports
 from strategies import AllColumns, BestColumns, DeleteIdle, FirstColumns, Smoothing
 from tests.problems.barycenter.reference import assert_certified, full_lp, incidence, random_input
 

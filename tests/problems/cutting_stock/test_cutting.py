@@ -13,8 +13,8 @@ import colgen
 from colgen.testing import check_oracles
 from problems import cutting_stock
 from problems.cutting_stock.arc_flow import ArcBranching
-from problems.cutting_stock.knapsack import Knapsack
 from strategies import solve_integer
+from strategies.pricing.knapsack import Knapsack
 from tests.listed import Listed
 
 

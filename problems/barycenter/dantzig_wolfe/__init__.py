@@ -1,0 +1,1 @@
+"""The paper's decomposition, priced as a transportation problem."""

@@ -1,0 +1,1 @@
+"""Searches for the tuples of least reduced cost."""

@@ -1,0 +1,106 @@
+"""Running a start and then the loop, with a second start to fall back on."""
+
+import numpy as np
+
+import colgen
+from colgen import Status
+from colgen.engine.verdict import TIME_IS_UP, Verdict, gap_verdict
+from colgen.masters.dense_master import MOST_ROWS
+from colgen.masters.interior_master import InteriorMaster
+from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
+from problems.barycenter.instance import Instance
+from problems.barycenter.named import AUTO
+from problems.barycenter.plan import Plan
+from problems.barycenter.progress import Progress
+from problems.barycenter.starts.choice import improve
+from problems.barycenter.strategy import Strategy
+
+_SHORTCUTS = {"sorted": "sorting", "transport": "two-marginal transport", "entropic": "the entropic start"}
+# A master that has had to take in this many columns per row shows that the entropic duals missed the fine structure.
+_MISLED = 3
+
+
+class Run:
+    """Leaves its plan and its bound in the problem's `BestKnown`, so it can be broken off at any moment.
+
+    Attributes
+    ----------
+    method : str
+        What has run, in words.
+    """
+
+    def __init__(
+        self, problem: Formulation, pricing: str, deadline: colgen.Deadline, progress: Progress
+    ) -> None:
+        self._problem, self._pricing, self._deadline, self._progress = problem, pricing, deadline, progress
+        self._best, self._solves, self._added = problem.best, 0, 0
+        self.method = "the start alone"
+
+    def finish(self, strategy: Strategy, *, has_plan: bool) -> Verdict:
+        """Run a strategy. If the entropic start fails or misleads, go on from the transport start."""
+        best, gap = self._best, strategy.limits.gap
+        self.method = _SHORTCUTS.get(strategy.start, "the start") + " alone"
+        usable = improve(best, strategy, self._deadline, self._progress.step, has_plan=has_plan)
+        if not strategy.master.extended and (verdict := gap_verdict(best.gap, gap)):
+            return verdict
+        if self._deadline.expired:
+            return TIME_IS_UP
+        if usable:
+            origin = "a checkpoint" if self._progress.resumed else f"the {strategy.start} start"
+            self.method = f"{self._pricing} from {origin}"
+            verdict = self._loop(strategy)
+            gave_up = best.radius is not None and verdict[0] in (Status.STOPPED, Status.STALLED)
+            if not gave_up or self._progress.stopped or best.gap <= gap:
+                return verdict
+        best.radius, best.tuples[0] = None, best.plan.tuples
+        if (limit := strategy.limits.iteration_limit) is not None:
+            left = max(1, limit - self._solves)
+            strategy = strategy.replace(limits=strategy.limits.replace(iteration_limit=left))
+        return self.finish(strategy.replace(start="transport"), has_plan=usable)
+
+    def _loop(self, strategy: Strategy) -> Verdict:
+        problem, best, instance = self._problem, self._best, self._problem.instance
+        boxed, rows = problem.dual_start().radius is not None, len(instance.masses)
+
+        def callback(iteration: colgen.Iteration) -> bool:
+            self._solves, self._added = self._solves + 1, self._added + iteration.added
+            iteration = self._progress.iteration(iteration, with_plan=boxed)
+            misled = self._added > _MISLED * rows and rows <= MOST_ROWS
+            return self._progress.stopped or (boxed and (misled or iteration.gap <= strategy.limits.gap))
+
+        run = colgen.solve(
+            problem,
+            strategy=_for_a_box(strategy) if boxed else strategy,
+            checkpoint=self._progress.hand_over(),
+            time_limit=self._deadline.remaining,
+            callback=callback,
+        )
+        if run.answer is not None:
+            if strategy.master.extended:
+                _require_barycenter(instance, run.answer, run.objective)
+            best.offer_vertex(
+                run.answer if isinstance(problem, TupleProblem) else sparsest(instance, run.answer)
+            )
+        best.offer_duals(problem.certificate(run))
+        return run.status, run.message
+
+
+def _for_a_box(strategy: Strategy) -> Strategy:
+    """Replace the parts of "auto" that suit the simplex method. With a box, smoothing and deletion only add solves."""
+    if type(strategy.master) is not colgen.DenseMaster:
+        return strategy
+    needless = [
+        name
+        for name in ("stabiliser", "deletion")
+        if repr(getattr(strategy, name)) == repr(getattr(AUTO, name))
+    ]
+    return strategy.replace(master=InteriorMaster(), **dict.fromkeys(needless))
+
+
+def _require_barycenter(instance: Instance, plan: Plan, objective: float) -> None:
+    found = [instance.cost(plan) + instance.constant, *instance.marginals(plan)]
+    if not np.allclose(found, [objective, *instance.masses], rtol=1e-8, atol=1e-12):
+        raise colgen.InputError(
+            "the master's own variables took over mass or cost, so the solution is no barycenter of the "
+            "input; state such a model as a colgen.Problem of its own"
+        )

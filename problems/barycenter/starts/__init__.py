@@ -1,0 +1,1 @@
+"""Plans and duals that need no master LP."""

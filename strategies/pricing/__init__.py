@@ -1,0 +1,1 @@
+"""Oracles and pricing algorithms that suit many problems."""

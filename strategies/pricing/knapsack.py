@@ -1,0 +1,93 @@
+"""The bounded knapsack problem."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from colgen.arrays import Floats, Ints
+
+MOST_STEPS = 20_000_000
+"""What one call may store, at 8 bytes each. It also keeps a call to a fraction of a second."""
+
+
+class Knapsack:
+    """Packs up to ``most[i]`` copies of each width, which are whole numbers.
+
+    Parameters
+    ----------
+    widths, most : (n,) ndarray of int
+    capacity : int
+    limit : int, optional
+        Keep at most this many packings. A low limit gives a quick heuristic with a weaker bound.
+    singly : bool
+        Take copies one by one, and not in powers of two. Bonuses need that.
+    """
+
+    def __init__(
+        self, widths: Ints, most: Ints, capacity: int, *, limit: int | None = None, singly: bool = False
+    ) -> None:
+        from strategies.pricing.knapsack_kernel import Front
+
+        self.widths, self.most, self.capacity = widths, most, capacity
+        stages = [
+            (item, copies) for item, total in enumerate(most.tolist()) for copies in _shares(total, singly)
+        ]
+        self._items, self._copies = np.array(stages, dtype=np.int64).reshape(-1, 2).T.copy()
+        self._stage_widths = widths[self._items] * self._copies
+        self._limit = max(2, min(limit or MOST_STEPS, capacity + 1, MOST_STEPS // max(1, len(stages)), 2**20))
+        room = (2, 2 * self._limit)
+        self._front = Front(
+            np.empty(room, dtype=np.int64),
+            np.empty(room),
+            np.empty(room, dtype=np.int64),
+            np.empty((self._limit * len(stages), 2), dtype=np.int32),
+        )
+
+    def solve(
+        self, profits: Floats, wanted: int | None = 1, bonuses: Sequence[tuple[int, int, float]] = ()
+    ) -> tuple[Ints, float]:
+        """Return (k, n) packings, best first, and a bound on the profit of any packing.
+
+        After the best packing come good ones through each item. A bonus (item, position, amount) is earned
+        by a packing that, laid out in the order of the items, has a copy of the item starting at that position.
+        """
+        from strategies.pricing.knapsack_kernel import pack, unpack
+
+        front, stage_profits = self._front, profits[self._items] * self._copies
+        spots, amounts = _NO_SPOTS, _NO_AMOUNTS
+        if bonuses:
+            listed = sorted(
+                (s, at, amount) for i, at, amount in bonuses for s in np.flatnonzero(self._items == i)
+            )
+            spots = np.array([entry[:2] for entry in listed], dtype=np.int64).reshape(-1, 2)
+            amounts = np.array([entry[2] for entry in listed], dtype=np.float64)
+        # Without bonuses, an item that earns nothing is never worth taking.
+        live = slice(None) if bonuses else (stage_profits > 0).nonzero()[0]
+        count, loss = pack(
+            front, self._stage_widths[live], stage_profits[live], self.capacity, self._limit, spots, amounts
+        )
+        values = front.values[0, :count]
+        best = values.argmax(0, keepdims=True)
+        packings, extra = best, _NO_SPOTS[:, 0]
+        if wanted != 1:  # each item, with the best packing of the room that it leaves
+            extra = ((profits > 0) & (self.most > 0)).nonzero()[0]
+            beside = front.widths[0, :count].searchsorted(self.capacity - self.widths[extra], "right") - 1
+            order = (-values[beside] - profits[extra]).argsort(kind="stable")
+            packings, extra = np.append(best, beside[order]), extra[order]
+        patterns = np.zeros((len(packings), len(profits)), dtype=np.int64)
+        unpack(front, packings, self._items[live], self._copies[live], patterns)
+        if len(extra):
+            others = np.arange(1, len(patterns))
+            patterns[others, extra] = np.minimum(patterns[others, extra] + 1, self.most[extra])
+        return patterns, float(values[best[0]]) + loss
+
+
+_NO_SPOTS, _NO_AMOUNTS = np.zeros((0, 2), dtype=np.int64), np.zeros(0)
+
+
+def _shares(total: int, singly: bool) -> list[int]:
+    """Split a count into parts whose subsets give every number up to it."""
+    if singly:
+        return [1] * total
+    parts = [2**power for power in range((total + 1).bit_length() - 1)]
+    return parts + [total - sum(parts)] * (total > sum(parts))
