@@ -3,7 +3,7 @@
 from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.decision import Decision
-from colgen.engine.loop import Callback, solve
+from colgen.engine.loop import solve
 from colgen.errors import ContractError, InputError
 from colgen.files.checkpoint import Checkpoint
 from colgen.files.pictures import plot_convergence
@@ -16,7 +16,7 @@ from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.policy import ColumnPolicy, Deletion
 from colgen.pool import Pool
 from colgen.problem import DualStart, Problem, Rows, Solution, Variables
-from colgen.result import BaseResult, Iteration, Result, Status
+from colgen.result import BaseResult, Callback, Iteration, Result, Status
 from colgen.stabiliser import PricingOutcome, Stabiliser
 from colgen.strategy import Limits, Strategy
 

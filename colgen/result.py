@@ -1,6 +1,6 @@
 """What a run returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -72,6 +72,9 @@ class Iteration:
     pivots: int
     elapsed: float
     times: Mapping[str, float]
+
+
+Callback = Callable[[Iteration], object]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -9,6 +9,7 @@ import numpy as np
 
 from colgen.arrays import Floats
 from colgen.columns import Columns
+from colgen.engine.border import Border
 from colgen.engine.bounds import Lagrangian
 from colgen.engine.checks import check_master_solution, check_pricing
 from colgen.engine.loop import solve
@@ -39,29 +40,25 @@ def check_oracles(problem: Problem, every_column: Columns | None = None, *, tria
     """
     listed = _Listed(problem, every_column or Columns.empty())
     reference = solve(listed if every_column else problem, strategy=Strategy())
-    rows, rng = problem.rows(), np.random.default_rng(0)
+    border, rows, rng = Border(problem), problem.rows(), np.random.default_rng(0)
     size = np.abs(reference.duals).max(initial=0) if reference.duals is not None else 0
-    sign = -1.0 if problem.maximise else 1.0
-    signs = Lagrangian(problem, rows, Variables(Columns.empty()))
+    signs = Lagrangian(border, rows, Variables(Columns.empty()))
     phases = sorted({step.phase for step in reference.history} | {2})
     requests = listed.requests + [
-        PricingRequest(
-            duals=sign
-            * signs.admissible(rng.normal(0.5, 1, len(rows)) * (size or 1) * rng.choice([0.2, 1, 3])),
+        border.request(
+            signs.admissible(rng.normal(0.5, 1, len(rows)) * (size or 1) * rng.choice([0.2, 1, 3])),
             rows=rows,
             wanted=(1, 5, None)[trial % 3],
             phase=phases[trial % len(phases)],
-            maximise=problem.maximise,
         )
         for trial in range(trials)
     ]
     for oracle in problem.oracles():
         for request in requests:
-            request.duals.flags.writeable = False
             priced = oracle.price(request)
             check_pricing(oracle, request, priced)
             if every_column:
-                _check_against_all(type(oracle).__name__, request, priced, every_column)
+                _check_against_all(border, type(oracle).__name__, request, priced, every_column)
     if every_column:
         result = solve(problem, strategy=Strategy())
         same = result.status == reference.status and _close(result.objective, reference.objective)
@@ -70,14 +67,15 @@ def check_oracles(problem: Problem, every_column: Columns | None = None, *, tria
                 f"the oracles end {result.status} at {result.objective:.9g} ({result.message}), "
                 f"but the full LP is {reference.status} at {reference.objective:.9g}"
             )
-        if any(
-            sign * (step.bound - reference.objective) > _slack(reference.objective) for step in result.history
-        ):
+        optimum = reference.objective
+        if any(border.inward(step.bound - optimum) > _slack(optimum) for step in result.history):
             raise ContractError("a bound cut off the optimum; check min_total, max_total and min_cost")
 
 
-def _check_against_all(name: str, request: PricingRequest, priced: PricingResult, every: Columns) -> None:
-    count, sign = len(request.duals), -1.0 if request.maximise else 1.0
+def _check_against_all(
+    border: Border, name: str, request: PricingRequest, priced: PricingResult, every: Columns
+) -> None:
+    count, own = len(request.duals), border.outward
     known, offered = (
         np.vstack([batch.costs, batch.matrix(count).toarray()]).T for batch in (every, priced.columns)
     )
@@ -88,12 +86,12 @@ def _check_against_all(name: str, request: PricingRequest, priced: PricingResult
                 f"cost {column[0]:.9g}, entries {column[1:].tolist()}"
             )
     if priced.bound is not None:
-        reduced_costs = sign * request.reduced_costs(every)
-        best, bound = int(reduced_costs.argmin()), float(np.min(sign * priced.bound))
+        reduced_costs = border.inward(request.reduced_costs(every))
+        best, bound = int(reduced_costs.argmin()), float(np.min(border.inward(priced.bound)))
         if bound > reduced_costs[best] + _slack(np.abs(request.duals).max(initial=0)):
             raise ContractError(
-                f"{name}.price claims that no reduced cost beats {sign * bound:.9g}, but it missed the column "
-                f"{every.keys[best]!r} with {sign * reduced_costs[best]:.9g}, in phase {request.phase} at the "
+                f"{name}.price claims that no reduced cost beats {own(bound):.9g}, but it missed the column "
+                f"{every.keys[best]!r} with {own(reduced_costs[best]):.9g}, in phase {request.phase} at the "
                 f"duals {request.duals.tolist()}; a heuristic must give no bound"
             )
 
@@ -103,11 +101,8 @@ class _Listed(Problem, PricingOracle):
 
     def __init__(self, problem: Problem, columns: Columns) -> None:
         self._problem, self._columns = problem, columns
-        self.maximise, self.constant, self.absolute_gap = (
-            problem.maximise,
-            problem.constant,
-            problem.absolute_gap,
-        )
+        self.maximise, self.constant = problem.maximise, problem.constant
+        self.absolute_gap = problem.absolute_gap
         self.requests: list[PricingRequest] = []
 
     def rows(self) -> Rows:

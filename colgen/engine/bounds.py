@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from colgen.arrays import Floats
+from colgen.engine.border import Border
 from colgen.errors import ContractError
-from colgen.problem import Problem, Rows, Variables
+from colgen.problem import Rows, Variables
 
 OPTIMAL_GAP = 1e-6
 """The widest gap that is ever called optimal."""
@@ -38,9 +39,8 @@ class Lagrangian:
     solver.
     """
 
-    def __init__(self, problem: Problem, rows: Rows, variables: Variables) -> None:
-        self._problem, self._variables = problem, variables
-        self._sign = -1.0 if problem.maximise else 1.0
+    def __init__(self, border: Border, rows: Rows, variables: Variables) -> None:
+        self._border, self._variables = border, variables
         self._least_dual = np.where(np.isfinite(rows.upper), -np.inf, 0.0)
         self._most_dual = np.where(np.isfinite(rows.lower), np.inf, 0.0)
         # A row with one finite side has it in both places, as its dual has only one admissible sign.
@@ -59,9 +59,9 @@ class Lagrangian:
         )
         if self._has_variables:
             columns = self._variables.columns
-            reduced = cost_weight * self._sign * columns.costs - columns.dot(duals)
+            reduced = cost_weight * self._border.inward(columns.costs) - columns.dot(duals)
             value += _least_product(reduced, self._variables.lower, self._variables.upper, tolerance)
-        problem = self._problem
+        problem = self._border.problem
         if isinstance(least, np.ndarray) and np.shape(problem.max_total) not in ((), least.shape):
             raise ContractError(
                 f"the oracle bounded {np.size(least)} blocks, but max_total has {np.size(problem.max_total)}"
@@ -70,7 +70,7 @@ class Lagrangian:
         if cost_weight and problem.min_cost > 0 and not problem.maximise:
             # Farley: the total is at most optimum / min_cost; put that in, and solve for the optimum.
             bound = max(bound, value / (1 - min(0.0, least_of(least)) / problem.min_cost))
-        return bound + cost_weight * self._sign * problem.constant
+        return bound + cost_weight * self._border.inward(problem.constant)
 
 
 def _least_product(

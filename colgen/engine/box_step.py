@@ -26,9 +26,9 @@ class Box:
         self._columns, self._radius, self._widenings = violations(rows), radius, 0
         self._centre_costs = self._columns.dot(centre)
 
-    def columns(self, sign: float) -> Columns:
-        """Give the columns, with costs in the problem's own direction."""
-        return self._columns.with_costs(sign * (self._centre_costs + self._radius))
+    def columns(self) -> Columns:
+        """Give the columns, at the present radius."""
+        return self._columns.with_costs(self._centre_costs + self._radius)
 
     def widen(self) -> bool:
         """Enlarge the box, ever faster. Return False once it is so wide that the rows probably can't be met at all."""

@@ -1,4 +1,7 @@
-"""Checks on what the parts hand to the loop. Each names the part and the likely mistake."""
+"""Checks on what the parts hand to the loop. Each names the part and the likely mistake.
+
+They stand outside the border, so their figures are in the problem's own direction.
+"""
 
 import math
 
@@ -6,7 +9,6 @@ import numpy as np
 
 from colgen.arrays import Floats
 from colgen.columns import Columns
-from colgen.engine.bounds import least_of
 from colgen.errors import ContractError
 from colgen.master import MasterProblem, MasterSolution
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
@@ -65,7 +67,7 @@ def check_pricing(oracle: PricingOracle, request: PricingRequest, priced: Pricin
         raise ContractError(
             f"{_name(oracle)}.price returned a {_name(priced)}; return a colgen.PricingResult"
         )
-    columns, count, sign = priced.columns, len(request.duals), -1.0 if request.maximise else 1.0
+    columns, count = priced.columns, len(request.duals)
     # This runs in every iteration, so look closely only when a cheap sign says that something is wrong.
     if not isinstance(columns, Columns) or np.count_nonzero(columns.rows.view(np.uint32) >= count):
         check_columns(columns, count, oracle, "price")
@@ -77,17 +79,19 @@ def check_pricing(oracle: PricingOracle, request: PricingRequest, priced: Pricin
         _check_claims(f"{_name(oracle)}.price", request, priced, actual)
     if priced.bound is None:
         return actual
-    least = least_of(sign * priced.bound)
-    if math.isnan(least):
+    bound = priced.bound
+    if isinstance(bound, np.ndarray):
+        bound = bound.max() if request.maximise else bound.min()
+    if math.isnan(bound):
         raise ContractError(f"{_name(oracle)}.price: the bound is NaN; give None when nothing is proven")
     if len(actual):
         best = actual.argmax() if request.maximise else actual.argmin()
-        excess = least - sign * actual[best]
+        excess = actual[best] - bound if request.maximise else bound - actual[best]
         if excess > request.tolerance and excess > (slack := _slack(request, columns)):
             raise ContractError(
-                f"{_name(oracle)}.price claims that no reduced cost beats {sign * least:.9g}, but its own "
+                f"{_name(oracle)}.price claims that no reduced cost beats {bound:.9g}, but its own "
                 f"column {best} has {actual[best]:.9g}"
-                + _likely_slip(sign * least, actual[best], columns.costs[best], request, slack)
+                + _likely_slip(bound, actual[best], columns.costs[best], request, slack)
             )
     return actual
 

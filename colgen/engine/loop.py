@@ -3,33 +3,22 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from colgen.deadline import Deadline
+from colgen.engine.border import Border
 from colgen.engine.checks import check_total
 from colgen.engine.pricing import Candidates, Pricer
 from colgen.engine.restricted_master import RestrictedMaster
-from colgen.engine.verdict import (
-    INTERRUPTED,
-    MASTER_VERDICTS,
-    STOPPED,
-    TIME_IS_UP,
-    Verdict,
-    diagnose,
-    gap_verdict,
-)
+from colgen.engine.run import Run
+from colgen.engine.verdict import MASTER_VERDICTS, STOPPED, TIME_IS_UP, Verdict, diagnose, gap_verdict
 from colgen.errors import ContractError, InputError
 from colgen.files.checkpoint import Checkpoint, CheckpointFile
 from colgen.files.storage import FilePath
-from colgen.policy import ColumnPolicy, Deletion
-from colgen.problem import Problem
-from colgen.result import Iteration, Result, Status
+from colgen.problem import DualStart, Problem
+from colgen.result import Callback, Result, Status
 from colgen.strategy import DEFAULT_GAP, Strategy
-
-Callback = Callable[[Iteration], object]
 
 
 def solve(
@@ -65,95 +54,73 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be an instance of a colgen.Problem subclass, not {problem!r}")
-    chosen = Strategy.of(strategy)
+    chosen, border = Strategy.of(strategy), Border(problem)
     limits = chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit)
-    run = _Run(
-        problem,
-        chosen.replace(limits=limits),
-        callback,
-        None if checkpoint is None else CheckpointFile(checkpoint, problem),
-    )
-    try:
-        verdict = run.iterate()
-    except KeyboardInterrupt:
-        verdict = INTERRUPTED
-    except Exception as error:
-        error.partial_result = run.result((Status.ERROR, repr(error)))  # type: ignore[attr-defined]
-        raise
-    run.save()
-    return run.result(verdict)
+    run = Run(limits, border.reporting(callback))
+    loop = Loop(border, chosen, run, None if checkpoint is None else CheckpointFile(checkpoint, problem))
+    verdict = run.attempt(loop.iterate, lambda verdict: border.outward(loop.result(verdict)))
+    loop.save()
+    return border.outward(loop.result(verdict))
 
 
-def asks_to_stop(callback: Callback | None, iteration: Iteration) -> bool:
-    """Call the callback. Only True stops: one such as `file.write` returns something by accident."""
-    reply = callback(iteration) if callback else None
-    return isinstance(reply, bool | np.bool_) and bool(reply)
+class Loop:
+    """Column generation, in minimising form, within the limits of `run`."""
 
-
-class _Run:
     def __init__(
-        self, problem: Problem, strategy: Strategy, callback: Callback | None, keeper: CheckpointFile | None
+        self, border: Border, strategy: Strategy, run: Run, file: CheckpointFile | None = None
     ) -> None:
-        self.began, self.deadline = time.perf_counter(), Deadline(strategy.limits.time_limit)
-        self.problem, self.strategy, self.callback = problem, strategy, callback
-        self.master = RestrictedMaster(problem, strategy.master)
-        self.pricer = Pricer(problem, self.master, strategy)
-        self.keeper, self.opened = keeper, False
-        self.history: list[Iteration] = []
+        self.border, self.strategy, self.run, self.file, self.opened = border, strategy, run, file, False
+        self.master = RestrictedMaster(border, strategy.master)
+        self.pricer = Pricer(border, self.master, strategy, run.limits.gap)
         self.times: defaultdict[str, float] = defaultdict(float)
 
     def iterate(self) -> Verdict:
         self.open()
         while True:
             self.lapped = time.perf_counter()
-            lp_status = self.master.solve(self.deadline)
+            lp_status = self.master.solve(self.run.deadline)
             self.lap("master")
-            candidates = self.pricer.price(self.deadline, self.times) if lp_status == "optimal" else None
+            candidates = self.pricer.price(self.run.deadline, self.times) if lp_status == "optimal" else None
             verdict = self.judge(lp_status, candidates)
             self.lap("pricing")
             removed, added = (0, 0) if verdict else (self.delete(), self.add(candidates))
             self.lap("update")
-            stop = self.record(added, removed)
-            if verdict or stop:
+            self.record(added, removed)
+            if verdict or self.run.stopped:
                 return verdict or STOPPED
 
     def open(self) -> None:
-        saved = self.keeper.saved if self.keeper else None
-        self.master.open(saved.columns if saved else None)
-        self.pricer.open(saved.proof if saved else None)
+        self.master.open(self.file.columns if self.file else None)
+        self.pricer.open(self.file.proof if self.file else None)
         self.opened = True
 
     def save(self) -> None:
-        if self.keeper and self.opened:  # before that, the file may know more than the run does
-            (bound, duals), sign = self.pricer.proof, self.master.sign
-            if self.master.lp.extended:  # the bound is of another LP than the problem's own
-                duals = None
-            self.keeper.write(self.master.columns, None if duals is None else sign * duals, sign * bound)
+        if self.file and self.opened:  # before that, the file may know more than the run does
+            bound, duals = self.pricer.proof
+            # An extended master's bound is of another LP than the problem's own.
+            proof = None if duals is None or self.master.lp.extended else DualStart(duals=duals, bound=bound)
+            self.file.write(self.master.columns, self.border.outward(proof))
 
     def judge(self, lp_status: str, candidates: Candidates | None) -> Verdict | None:
-        limits = self.strategy.limits
+        limits = self.run.limits
         self.pricer.check_bound()
         if verdict := gap_verdict(self.pricer.gap, limits.gap) or MASTER_VERDICTS.get(lp_status):
             if verdict[0] is Status.OPTIMAL and not self.master.lp.extended:
-                check_total(self.problem, self.master.pool.values)
+                check_total(self.border.problem, self.master.pool.values)
             return verdict
         if self.pricer.infeasible:
             return Status.INFEASIBLE, "no choice of columns can meet the rows"
-        if self.deadline.expired:
+        if self.run.deadline.expired:
             return TIME_IS_UP
         if candidates is None and not self.master.boxed_in:
-            return diagnose(self.master, self.pricer)
-        if len(self.history) + 1 == limits.iteration_limit:
+            return diagnose(self.border, self.master, self.pricer)
+        if len(self.run.history) + 1 == limits.iteration_limit:
             return Status.ITERATION_LIMIT, "the iteration limit was reached"
         return None
 
     def delete(self) -> int:
-        pool = self.master.pool
-        rules: list[ColumnPolicy | Deletion] = [
-            self.strategy.policy,
-            *([self.strategy.deletion] if self.strategy.deletion else []),
-        ]
-        choices = [choice for rule in rules if len(choice := rule.leaving(pool))]
+        pool, rules = self.master.pool, (self.strategy.policy, self.strategy.deletion)
+        choices = [choice for rule in rules if rule is not None and len(choice := rule.leaving(pool))]
         if not choices:
             return 0
         leaving = np.zeros(len(pool), dtype=bool)
@@ -179,48 +146,27 @@ class _Run:
         now = time.perf_counter()
         self.times[step], self.lapped = now - self.lapped, now
 
-    def standing(self) -> tuple[float, float]:
-        """The objective and the bound, in the problem's own direction."""
+    def standing(self) -> dict[str, Any]:
         objective = self.master.best[0]
-        return self.master.sign * objective, self.master.sign * min(self.pricer.proof[0], objective)
+        return {"objective": objective, "bound": min(self.pricer.proof[0], objective), "gap": self.pricer.gap}
 
-    def record(self, added: int, removed: int) -> bool:
-        objective, bound = self.standing()
-        iteration = Iteration(
-            number=len(self.history) + 1,
-            phase=self.master.phase,
-            objective=objective,
-            bound=bound,
-            gap=self.pricer.gap,
-            columns=len(self.master),
-            added=added,
-            removed=removed,
-            pivots=self.master.pivots,
-            elapsed=time.perf_counter() - self.began,
-            times=dict(self.times),
-        )
-        self.history.append(iteration)
-        self.times.clear()
-        if self.keeper and self.keeper.due:
+    def record(self, added: int, removed: int) -> None:
+        if self.file and self.file.due:
             self.save()
-        return asks_to_stop(self.callback, iteration)
+        master, times = self.master, dict(self.times)
+        self.times.clear()
+        counts = {"columns": len(master), "added": added, "removed": removed, "pivots": master.pivots}
+        self.run.report(phase=master.phase, times=times, **counts, **self.standing())
 
     def result(self, verdict: Verdict) -> Result:
-        status, master = verdict[0], self.master
-        (objective, bound), solution = self.standing(), master.solution()
-        if status is Status.UNBOUNDED:
-            objective, bound, solution = -master.sign * math.inf, -master.sign * math.inf, None
-        duals = master.duals if self.pricer.proof[1] is None else self.pricer.proof[1]
+        standing, solution, proof = self.standing(), self.master.solution(), self.pricer.proof[1]
+        if verdict[0] is Status.UNBOUNDED:
+            standing, solution = {"objective": -math.inf, "bound": -math.inf, "gap": math.inf}, None
+        problem, failed = self.border.problem, verdict[0] is Status.ERROR
         return Result(
-            status=status,
-            message=verdict[1],
-            objective=objective,
-            bound=bound,
-            gap=math.inf if solution is None else self.pricer.gap,
             solution=solution,
-            answer=None if solution is None or status is Status.ERROR else self.problem.answer(solution),
-            duals=None if duals is None else master.sign * duals,
-            columns=master.columns,
-            history=tuple(self.history),
-            time=time.perf_counter() - self.began,
+            answer=None if solution is None or failed else problem.answer(solution),
+            duals=self.master.duals if proof is None else proof,
+            columns=self.master.columns,
+            **standing | self.run.outcome(verdict),
         )

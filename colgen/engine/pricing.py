@@ -11,13 +11,14 @@ import numpy as np
 from colgen.arrays import Floats
 from colgen.columns import Columns
 from colgen.deadline import Deadline
+from colgen.engine.border import Border
 from colgen.engine.bounds import Lagrangian, least_of, relative_gap
 from colgen.engine.checks import check_bound_at_optimum, check_pricing
 from colgen.engine.duplicates import column_hashes, first_sightings
 from colgen.engine.restricted_master import RestrictedMaster
 from colgen.errors import ContractError
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
-from colgen.problem import DualStart, Problem
+from colgen.problem import DualStart
 from colgen.stabiliser import PricingOutcome
 from colgen.strategy import Strategy
 
@@ -44,9 +45,12 @@ class Pricer:
         The latest answer of an oracle, for a diagnosis.
     """
 
-    def __init__(self, problem: Problem, master: RestrictedMaster, strategy: Strategy) -> None:
-        self._problem, self._master, self._strategy = problem, master, strategy
-        self._lagrangian = Lagrangian(problem, master.rows, master.variables)
+    def __init__(
+        self, border: Border, master: RestrictedMaster, strategy: Strategy, wanted_gap: float
+    ) -> None:
+        self._border, self._problem, self._master = border, border.problem, master
+        self._policy, self._wanted_gap = strategy.policy, wanted_gap
+        self._lagrangian = Lagrangian(border, master.rows, master.variables)
         # Without a bound to steer by, a stabiliser would only add rounds.
         self._stabiliser = None if master.lp.extended else copy.copy(strategy.stabiliser)
         self.proof: tuple[float, Floats | None] = (-math.inf, None)
@@ -64,22 +68,24 @@ class Pricer:
         self._oracles = self._problem.oracles()
         if not isinstance(self._oracles, list | tuple) or not self._oracles:
             raise ContractError(f"{name}.oracles must return a list of one or more PricingOracle objects")
-        start, centre, sign = self._problem.dual_start(), None, self._master.sign
+        start, saved, centre = (
+            self._border.inward(self._problem.dual_start()),
+            self._border.inward(saved),
+            None,
+        )
         radius = None if start is None else start.radius
         if radius is not None and not 0 < radius < math.inf:
             raise ContractError(
                 f"{name}.dual_start gave the radius {radius!r}; it must be positive and finite"
             )
-        if saved and (
-            start is None or start.bound is None or sign * start.bound < sign * (saved.bound or 0.0)
-        ):
+        if saved and (start is None or start.bound is None or start.bound < (saved.bound or 0.0)):
             start = saved
         if start is not None and not self._master.lp.extended:
             if np.shape(start.duals) != (len(self._master.rows),) or not np.isfinite(start.duals).all():
                 raise ContractError(f"{name}.dual_start must give one finite dual per row")
-            centre = self._lagrangian.admissible(self._master.sign * np.asarray(start.duals))
+            centre = self._lagrangian.admissible(np.asarray(start.duals))
             if start.bound is not None:
-                self.proof = (self._master.sign * start.bound, centre)
+                self.proof = (start.bound, centre)
             if radius is not None:
                 self._master.confine(centre, radius)
         if self._stabiliser is not None:
@@ -89,7 +95,7 @@ class Pricer:
         """Price until some column improves the master, the gap closes, or nothing is left to try."""
         master = self._master
         for duals, own in self._points():
-            if self.gap <= self._strategy.limits.gap or deadline.expired:
+            if self.gap <= self._wanted_gap or deadline.expired:
                 break
             candidates, bound = self._run_chain(duals, own, deadline, times)
             if master.phase == 1:
@@ -117,20 +123,18 @@ class Pricer:
     def _run_chain(
         self, duals: Floats, own: bool, deadline: Deadline, times: defaultdict[str, float]
     ) -> tuple[Candidates | None, float]:
-        master, policy = self._master, self._strategy.policy
-        request = PricingRequest(
-            duals=master.sign * duals,
-            master_duals=None if own or master.duals is None else master.sign * master.duals,
+        border, master, policy = self._border, self._master, self._policy
+        request = border.request(
+            duals,
+            None if own else master.duals,
             wanted=policy.wanted(master.pool),
             first=policy.first,
             tolerance=master.tolerance,
             deadline=deadline,
             phase=master.phase,
-            maximise=self._problem.maximise,
             rows=master.rows,
             pool=master.pool,
         )
-        request.duals.flags.writeable = False
         candidates, bound = None, -math.inf
         for oracle in self._oracles:
             priced = oracle.price(request)
@@ -138,10 +142,10 @@ class Pricer:
             self.last = (oracle, priced)
             for step, seconds in priced.times.items():
                 times[step] += seconds
-            at_master = master.sign * at_request if own else master.reduced_costs(priced.columns)
+            at_master = border.inward(at_request) if own else master.reduced_costs(priced.columns)
             candidates = self._screen(priced.columns, at_master)
             if priced.bound is not None:
-                least = master.sign * priced.bound
+                least = border.inward(priced.bound)
                 if own and candidates is None and least_of(least) > request.tolerance:
                     check_bound_at_optimum(oracle, request, least_of(least))
                 bound = max(bound, self._bound(duals, least, request))
@@ -180,7 +184,7 @@ class Pricer:
 
     def check_bound(self) -> None:
         """Refuse a bound that a feasible solution contradicts."""
-        master, bound = self._master, self.proof[0]
+        master, bound, own = self._master, self.proof[0], self._border.outward
         objective, point = master.best
         if point is None or bound <= objective:
             return
@@ -188,8 +192,8 @@ class Pricer:
         if bound - objective > slack + self._problem.absolute_gap:
             self.proof = (-math.inf, None)
             raise ContractError(
-                f"the bound {master.sign * bound:.9g} is {'below' if master.sign < 0 else 'above'} the "
-                f"objective {master.sign * objective:.9g} of a feasible solution. Either an oracle gave a "
+                f"the bound {own(bound):.9g} is {'below' if self._problem.maximise else 'above'} the "
+                f"objective {own(objective):.9g} of a feasible solution. Either an oracle gave a "
                 f"bound that some column beats, or {type(self._problem).__name__}'s min_total, max_total, "
                 "min_cost or dual start is untrue. Those are promises, and enforce nothing"
             )

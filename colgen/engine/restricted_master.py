@@ -11,11 +11,12 @@ from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.engine import checks, scaling
+from colgen.engine.border import Border
 from colgen.engine.box_step import Box, violations
 from colgen.engine.duplicates import distinct
 from colgen.master import PRIMAL_TOLERANCE, MasterProblem, MasterSolution
 from colgen.pool import Batches, Pool
-from colgen.problem import Problem, Rows, Solution, Variables
+from colgen.problem import Rows, Solution, Variables
 
 _REDUCED_COST_TOLERANCE = 1e-9
 _DELETIONS_WITHOUT_PROGRESS = 50
@@ -43,9 +44,9 @@ class RestrictedMaster:
         The last feasible point and its objective. It is replaced in one step, so Ctrl-C can't tear it.
     """
 
-    def __init__(self, problem: Problem, master: MasterProblem) -> None:
-        self._problem, self.lp = problem, copy.copy(master)
-        self.sign = -1.0 if problem.maximise else 1.0
+    def __init__(self, border: Border, master: MasterProblem) -> None:
+        problem = self._problem = border.problem
+        self._border, self.lp = border, copy.copy(master)
         self.rows = checks.check_rows(problem)
         self.variables = problem.variables() or Variables(Columns.empty())
         checks.check_columns(self.variables.columns, len(self.rows), problem, "variables")
@@ -147,12 +148,12 @@ class RestrictedMaster:
     def reduced_costs(self, columns: Columns) -> Floats:
         """Price columns at the master's own duals."""
         assert self.duals is not None
-        return (self.sign if self.phase == 2 else 0.0) * columns.costs - columns.dot(self.duals)
+        return self._cost_weight * columns.costs - columns.dot(self.duals)
 
     def add(self, columns: Columns) -> None:
         """Add generated columns."""
         self._track(columns)
-        self._send(columns)
+        self._send(columns, self._weight)
 
     def remove(self, chosen: Flags) -> int:
         """Delete the idle columns among those chosen, unless the objective has long been stuck.
@@ -176,9 +177,13 @@ class RestrictedMaster:
         return len(self._fixed) + len(self._artificials)
 
     @property
+    def _cost_weight(self) -> float:
+        return self._border.cost_weight if self.phase == 2 else 0.0
+
+    @property
     def _weight(self) -> float:
         """The factor from the problem's costs to the LP's."""
-        return self.sign / self._cost_unit if self.phase == 2 else 0.0
+        return self._cost_weight / self._cost_unit
 
     def _track(self, columns: Columns) -> None:
         self._batches = Batches([*self._batches, columns])
@@ -186,15 +191,11 @@ class RestrictedMaster:
             [self._last_used, np.zeros(len(columns), np.int64) + self._solves - 1]
         )
 
-    def _send(self, columns: Columns, weighted: bool = True) -> None:
-        if len(columns):
-            priced = (
-                columns.with_costs(columns.costs * self._weight)
-                if weighted and self._weight != 1
-                else columns
+    def _send(self, columns: Columns, weight: float) -> None:
+        if len(zeros := np.zeros(len(columns))):
+            self.lp.add(
+                columns if weight == 1 else columns.with_costs(columns.costs * weight), zeros, zeros + np.inf
             )
-            zeros = np.zeros(len(columns))
-            self.lp.add(priced, zeros, zeros + np.inf)
 
     def _load(self) -> None:
         unit, fixed = self._value_unit, self._fixed
@@ -204,20 +205,20 @@ class RestrictedMaster:
         if len(fixed):
             priced = fixed.columns.with_costs(fixed.columns.costs * self._weight)
             self.lp.add(priced, fixed.lower / unit, fixed.upper / unit)
-        self._send(self._artificials, weighted=self.phase == 2)
-        self._send(self.columns)
+        self._send(self._artificials, 1 / self._cost_unit if self.phase == 2 else 1.0)
+        self._send(self.columns, self._weight)
 
     def _set_box(self, box: Box | None) -> None:
         self._box, self.boxed_in, self._lowest_level = box, False, math.inf
-        self._artificials = Columns.empty() if box is None else box.columns(self.sign)
+        self._artificials = Columns.empty() if box is None else box.columns()
         self._load()
 
     def _widen_box(self) -> None:
         assert self._box is not None
         if not self._box.widen():
             return self._set_box(None)
-        self._artificials, self._lowest_level = self._box.columns(self.sign), math.inf
-        self.lp.set_costs(self._costs() * self._weight, self._weight)
+        self._artificials, self._lowest_level = self._box.columns(), math.inf
+        self.lp.set_costs(self._costs() / self._cost_unit, self._weight)
 
     def _begin_phase_one(self) -> None:
         """Let each row be violated at a cost of 1 per unit, and count no other cost."""
@@ -227,22 +228,23 @@ class RestrictedMaster:
     def _end_phase_one(self) -> None:
         self.lp.remove(np.arange(len(self._fixed), self._first_generated))
         self._artificials, self.phase, self._lowest_level = Columns.empty(), 2, math.inf
-        self.lp.set_costs(self._costs() * self._weight, self._weight)
+        self.lp.set_costs(self._costs() / self._cost_unit, self._weight)
 
     def _costs(self) -> Floats:
-        return np.concatenate([self._fixed.columns.costs, self._artificials.costs, self.columns.costs])
+        fixed, generated = (self._border.inward(part.costs) for part in (self._fixed.columns, self.columns))
+        return np.concatenate([fixed, self._artificials.costs, generated])
 
     def _rescale(self) -> bool:
         """Follow the size of the objective with the cost unit, in rare large steps."""
         if abs(self._level - self._level_at_rescale) < abs(self.best[0]) / 4:
             return False
         self._level_at_rescale = self._level
-        costs, problem = self._costs(), self._problem
-        unit = scaling.cost_unit(costs, self._values, problem.constant, problem.absolute_gap)
+        costs, constant = self._costs(), self._border.inward(self._problem.constant)
+        unit = scaling.cost_unit(costs, self._values, constant, self._problem.absolute_gap)
         if unit is None or self._cost_unit / 4 <= unit <= self._cost_unit * 16:
             return False
         self._cost_unit = unit
-        self.lp.set_costs(costs * self._weight, self._weight)
+        self.lp.set_costs(costs / unit, self._weight)
         return True
 
     def _solve_lp(self, deadline: Deadline) -> MasterSolution:
@@ -251,7 +253,7 @@ class RestrictedMaster:
         self.pivots += lp.pivots
         if lp.values is None or lp.objective is None:
             return lp
-        unit, weight = (self._cost_unit, self.sign) if self.phase == 2 else (1.0, 0.0)
+        unit, weight = self._cost_unit if self.phase == 2 else 1.0, self._cost_weight
         self._values = lp.values if self._value_unit == 1 else lp.values * self._value_unit
         self._level = lp.objective * self._value_unit * unit
         self.infeasibility = self._level if self.phase == 1 else 0.0
@@ -260,7 +262,7 @@ class RestrictedMaster:
         self._last_used[values > 0] = self._solves
         ages = self._solves - self._last_used
         self.pool = Pool(self._batches, values=values, ages=ages, duals=self.duals, cost_weight=weight)
-        objective = self._level + self.sign * self._problem.constant
+        objective = self._level + self._border.inward(self._problem.constant)
         if self._box is not None:
             violation = self._values[len(self._fixed) : self._first_generated].sum()
             self.boxed_in = bool(violation > 1e-3 * self.feasibility_tolerance)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from colgen.engine.border import Border
 from colgen.engine.bounds import OPTIMAL_GAP, least_of
 from colgen.engine.duplicates import column_hashes
 from colgen.engine.pricing import Pricer
@@ -43,7 +44,7 @@ def final_verdict(verdict: Verdict, gap: float, wanted: float) -> Verdict:
     return gap_verdict(gap, max(wanted, _FINEST_GAP) + 1e-12) or stalled
 
 
-def diagnose(master: RestrictedMaster, pricer: Pricer) -> Verdict:
+def diagnose(border: Border, master: RestrictedMaster, pricer: Pricer) -> Verdict:
     """Explain why pricing gave no column although the gap is open."""
     if verdict := gap_verdict(pricer.gap, _FINEST_GAP):
         return verdict
@@ -60,10 +61,10 @@ def diagnose(master: RestrictedMaster, pricer: Pricer) -> Verdict:
     if priced.bound is None:
         doubt = "no solution exists" if master.phase == 1 else "the solution is optimal"
         return Status.UNPROVEN, f"{name} {finding}, and gives no bound, so it isn't proven that {doubt}"
-    least = least_of(master.sign * priced.bound)
+    least = least_of(border.inward(priced.bound))
     if least < -1e3 * master.tolerance:
         return Status.STALLED, (
-            f"{name} {finding}, yet its bound allows a reduced cost of {master.sign * least:.3g}; "
+            f"{name} {finding}, yet its bound allows a reduced cost of {border.outward(least):.3g}; "
             "check that it returns its best column, and that it prices cost - duals @ column"
         )
     return Status.STALLED, f"no column improves, but rounding keeps the proven gap at {pricer.gap:.2g}"

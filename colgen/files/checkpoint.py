@@ -7,11 +7,10 @@ import time
 import zipfile
 import zlib
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from colgen.arrays import Floats
 from colgen.columns import Columns
 from colgen.errors import InputError
 from colgen.files.identity import stable_hash
@@ -23,6 +22,7 @@ FORMAT, VERSION = "colgen checkpoint", 1
 
 _ARRAYS = ("costs", "starts", "rows", "coefficients")
 _NOTE = "note_"
+_DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _CONTAINERS: dict[str, Any] = {"tuple": tuple, "list": list, "frozenset": frozenset, "set": set}
 
 
@@ -38,18 +38,15 @@ class Checkpoint:
         require_number("the checkpoint's interval", self.interval, least=0)
 
 
-class Saved(NamedTuple):
-    """What a checkpoint holds."""
-
-    columns: Columns
-    proof: DualStart | None
-
-
 class CheckpointFile:
     """Reads and writes one problem's checkpoint. It refuses a bad path or file at once.
 
     Attributes
     ----------
+    columns : Columns or None
+        Those in the file when it was opened; None if there was no file.
+    proof : DualStart or None
+        Its duals and their bound.
     notes : dict of ndarray
         What a plugin needs to resume its start. They pass from the file that was read to each that is written.
     """
@@ -61,25 +58,19 @@ class CheckpointFile:
         rows = problem.rows()
         self._identity = stable_hash([problem.identity(), rows.lower, rows.upper, problem.maximise])
         self.notes: dict[str, Any] = {}
-        self.saved = self._read() if os.path.exists(self._path) else None
+        self.columns, self.proof = self._read()
 
     @property
     def due(self) -> bool:
         """Whether the interval has passed since the last write."""
         return time.monotonic() >= self._last + self._settings.interval
 
-    def write(self, columns: Columns, duals: Floats | None, bound: float | None) -> None:
-        """Replace the file, atomically. `duals` prove `bound`; both are in the problem's own direction."""
-        proven = duals is not None and bound is not None and math.isfinite(bound)
-        header = {
-            "format": FORMAT,
-            "version": VERSION,
-            "problem": self._identity,
-            "bound": bound if proven else None,
-        }
-        arrays: dict[str, Any] = {name: getattr(columns, name) for name in _ARRAYS} | {
-            "duals": duals if proven else np.zeros(0)
-        }
+    def write(self, columns: Columns, proof: DualStart | None) -> None:
+        """Replace the file, atomically."""
+        if proof is None or proof.bound is None or not math.isfinite(proof.bound):
+            proof = DualStart(duals=np.zeros(0))
+        header = {"format": FORMAT, "version": VERSION, "problem": self._identity, "bound": proof.bound}
+        arrays: dict[str, Any] = {name: getattr(columns, name) for name in _ARRAYS} | {"duals": proof.duals}
         arrays |= {_NOTE + name: array for name, array in self.notes.items()}
         if columns.keys.dtype.hasobject:
             header["keys"] = [_encode(key) for key in columns.keys.tolist()]
@@ -89,8 +80,9 @@ class CheckpointFile:
             np.savez(file, header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8), **arrays)
         self._last = time.monotonic()
 
-    def _read(self) -> Saved:
-        path = self._path
+    def _read(self) -> tuple[Columns | None, DualStart | None]:
+        if not os.path.exists(path := self._path):
+            return None, None
         try:
             with zipfile.ZipFile(path) as archive:
                 if archive.testzip() is not None:
@@ -105,28 +97,17 @@ class CheckpointFile:
                         f"{path}: this checkpoint is of other input; remove it, or name another file"
                     )
                 keys = [_decode(key) for key in header["keys"]] if "keys" in header else arrays["keys"]
-                proof = (
-                    None
-                    if header["bound"] is None
-                    else DualStart(duals=arrays["duals"], bound=header["bound"])
-                )
+                proof = DualStart(duals=arrays["duals"], bound=header["bound"])
                 costs, starts, rows, coefficients = (arrays[name] for name in _ARRAYS)
                 self.notes = {
                     name.removeprefix(_NOTE): arrays[name] for name in arrays if name.startswith(_NOTE)
                 }
-                return Saved(Columns(costs, starts, rows, coefficients, keys), proof)
+                return Columns(
+                    costs, starts, rows, coefficients, keys
+                ), None if proof.bound is None else proof
         except InputError:
             raise
-        except (
-            OSError,
-            ValueError,
-            KeyError,
-            TypeError,
-            EOFError,
-            RuntimeError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ) as error:
+        except _DAMAGE as error:
             raise InputError(
                 f"{path}: this is no checkpoint, or a damaged one ({error}); remove it, or name another file"
             ) from None

@@ -1,12 +1,11 @@
 """The plugin's main call."""
 
-import time
-import warnings
 from typing import Any
 
 import colgen
 from colgen.engine.bounds import relative_gap
-from colgen.engine.verdict import INTERRUPTED, STOPPED, final_verdict
+from colgen.engine.run import Run
+from colgen.engine.verdict import Verdict
 from colgen.files.storage import FilePath
 from colgen.strategy import DEFAULT_GAP
 from problems.barycenter import size_limits
@@ -14,14 +13,13 @@ from problems.barycenter.best_known import BestKnown
 from problems.barycenter.dantzig_wolfe.reformulation import DantzigWolfe, choose_pair
 from problems.barycenter.formulation import Formulation, TupleProblem
 from problems.barycenter.inputs.dataset import Dataset
-from problems.barycenter.inputs.geo import ACCURATE_WITHIN
+from problems.barycenter.inputs.geo import warn_if_stretched
 from problems.barycenter.inputs.measures import Arrays, Masses, Weights, check_measures
 from problems.barycenter.inputs.reduction import Reduction
 from problems.barycenter.instance import Instance
 from problems.barycenter.oracles.choice import oracle_chain, quickest_oracle
-from problems.barycenter.progress import Progress, Stopped
 from problems.barycenter.result import Result
-from problems.barycenter.stages import Run
+from problems.barycenter.stages import Stages
 from problems.barycenter.starts.choice import best_start, first_plan
 from problems.barycenter.starts.warm_start import Barycenter, warm_start
 from problems.barycenter.strategy import Strategy
@@ -79,56 +77,19 @@ def solve(
     colgen.InputError
         A ValueError that names the measure and row at fault.
     """
-    began = time.perf_counter()
     chosen = Strategy.of(strategy)
-    limits = chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit)
-    deadline = colgen.Deadline(limits.time_limit)
-    measures = check_measures(points, masses, weights, geo)
-    if measures.map is not None and measures.map.reach > ACCURATE_WITHIN:
-        warnings.warn(
-            f"the places lie up to {measures.map.reach:,.0f} km from their centre; beyond "
-            f"{ACCURATE_WITHIN:,.0f} km, a flat map's distances can be too long by more than 0.4%",
-            stacklevel=2,
-        )
-    reduction = Reduction(measures)
-    chosen = _resolve_auto(reduction.instance, chosen.replace(limits=limits))
+    run = Run(
+        chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit), callback
+    )
+    reduction = Reduction(check_measures(points, masses, weights, geo))
+    warn_if_stretched(reduction.measures.map)
+    chosen = _resolve_auto(reduction.instance, chosen.replace(limits=run.limits))
     best = first_plan(reduction.instance, chosen.start)
     problem, pricing = _formulate(best, chosen, executor)
-    progress = Progress(problem, began, callback, checkpoint)
-    run = Run(problem, pricing, deadline, progress)
-    try:
-        warm = start is not None and warm_start(best, reduction, start, deadline, chosen.start)
-        verdict = run.finish(chosen, has_plan=warm)
-    except Stopped:
-        verdict = STOPPED
-    except KeyboardInterrupt:
-        verdict = INTERRUPTED
-    progress.save()
-
-    plan = reduction.restore_plan(best.plan)
-    means, costs = reduction.locate(plan.tuples)
-    objective = float((costs * plan.masses).sum())
-    bound = min(best.bound, objective)
-    proven_gap = relative_gap(objective, bound, reduction.instance.resolution)
-    status, message = final_verdict(verdict, proven_gap, limits.gap)
-    return Result(
-        points=means if measures.map is None else measures.map.to_degrees(means),
-        masses=plan.masses,
-        assignment=plan.tuples,
-        objective=objective,
-        lower_bound=bound,
-        gap=proven_gap,
-        status=status,
-        message=message,
-        potentials=reduction.restore_potentials(best.duals.duals, bound),
-        weights=measures.weights,
-        data=measures.data,
-        geo=bool(geo),
-        strategy=strategy if isinstance(strategy, str) else "custom",
-        method=run.method,
-        history=tuple(progress.history),
-        time=time.perf_counter() - began,
-    )
+    stages = Stages(problem, pricing, run, checkpoint)
+    verdict = stages.run(chosen, lambda: warm_start(best, reduction, start, run.deadline, chosen.start))
+    names = {"strategy": strategy if isinstance(strategy, str) else "custom", "method": stages.method}
+    return _result(reduction, best, run, verdict, names)
 
 
 def _resolve_auto(instance: Instance, strategy: Strategy) -> Strategy:
@@ -156,3 +117,27 @@ def _formulate(best: BestKnown, strategy: Strategy, executor: Any) -> tuple[Form
         return DantzigWolfe(best, pair, solver, strategy.threads, executor), strategy.oracle
     oracles, pricing = oracle_chain(best.instance, strategy, executor)
     return TupleProblem(best, oracles), pricing
+
+
+def _result(
+    reduction: Reduction, best: BestKnown, run: Run, verdict: Verdict, names: dict[str, Any]
+) -> Result:
+    """Put the plan and the duals in the caller's rows and units."""
+    measures, plan = reduction.measures, reduction.restore_plan(best.plan)
+    means, costs = reduction.locate(plan.tuples)
+    objective = float((costs * plan.masses).sum())
+    bound = min(best.bound, objective)
+    gap = relative_gap(objective, bound, reduction.instance.resolution)
+    return Result(
+        points=means if measures.map is None else measures.map.to_degrees(means),
+        masses=plan.masses,
+        assignment=plan.tuples,
+        objective=objective,
+        lower_bound=bound,
+        gap=gap,
+        potentials=reduction.restore_potentials(best.duals.duals, bound),
+        weights=measures.weights,
+        data=measures.data,
+        geo=measures.map is not None,
+        **names | run.outcome(verdict, revised_gap=gap),
+    )

@@ -1,11 +1,14 @@
 """Running a start and then the loop, with a second start to fall back on."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 import colgen
 from colgen import Status
-from colgen.engine.verdict import TIME_IS_UP, Verdict, gap_verdict
-from colgen.masters.dense_master import MOST_ROWS
+from colgen.engine.run import Run
+from colgen.engine.verdict import Verdict
+from colgen.files.storage import FilePath
 from colgen.masters.interior_master import InteriorMaster
 from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
 from problems.barycenter.instance import Instance
@@ -18,9 +21,10 @@ from problems.barycenter.strategy import Strategy
 _SHORTCUTS = {"sorted": "sorting", "transport": "two-marginal transport", "entropic": "the entropic start"}
 # A master that has had to take in this many columns per row shows that the entropic duals missed the fine structure.
 _MISLED = 3
+_MOST_SIMPLEX_ROWS = 5000  # with more, the simplex method would do no better
 
 
-class Run:
+class Stages:
     """Leaves its plan and its bound in the problem's `BestKnown`, so it can be broken off at any moment.
 
     Attributes
@@ -30,33 +34,37 @@ class Run:
     """
 
     def __init__(
-        self, problem: Formulation, pricing: str, deadline: colgen.Deadline, progress: Progress
+        self, problem: Formulation, pricing: str, run: Run, checkpoint: colgen.Checkpoint | FilePath | None
     ) -> None:
-        self._problem, self._pricing, self._deadline, self._progress = problem, pricing, deadline, progress
-        self._best, self._solves, self._added = problem.best, 0, 0
+        self._problem, self._best, self._pricing, self._run = problem, problem.best, pricing, run
+        self._progress, self._solves, self._added = Progress(problem, run, checkpoint), 0, 0
         self.method = "the start alone"
 
-    def finish(self, strategy: Strategy, *, has_plan: bool) -> Verdict:
-        """Run a strategy. If the entropic start fails or misleads, go on from the transport start."""
+    def run(self, strategy: Strategy, warm_start: Callable[[], bool]) -> Verdict:
+        """Run every stage, and save. `warm_start` goes first, and says whether it gave the best plan so far."""
+        verdict = self._run.attempt(lambda: self._start_and_loop(strategy, has_plan=warm_start()))
+        self._progress.save()
+        return verdict
+
+    def _start_and_loop(self, strategy: Strategy, *, has_plan: bool) -> Verdict:
+        """If the entropic start fails or misleads, go on from the transport start."""
         best, gap = self._best, strategy.limits.gap
         self.method = _SHORTCUTS.get(strategy.start, "the start") + " alone"
-        usable = improve(best, strategy, self._deadline, self._progress.step, has_plan=has_plan)
-        if not strategy.master.extended and (verdict := gap_verdict(best.gap, gap)):
+        usable = improve(best, strategy, self._run.deadline, self._progress.step, has_plan=has_plan)
+        if verdict := self._run.verdict(np.inf if strategy.master.extended else best.gap):
             return verdict
-        if self._deadline.expired:
-            return TIME_IS_UP
         if usable:
             origin = "a checkpoint" if self._progress.resumed else f"the {strategy.start} start"
             self.method = f"{self._pricing} from {origin}"
             verdict = self._loop(strategy)
             gave_up = best.radius is not None and verdict[0] in (Status.STOPPED, Status.STALLED)
-            if not gave_up or self._progress.stopped or best.gap <= gap:
+            if not gave_up or self._run.stopped or best.gap <= gap:
                 return verdict
         best.radius, best.tuples[0] = None, best.plan.tuples
         if (limit := strategy.limits.iteration_limit) is not None:
             left = max(1, limit - self._solves)
             strategy = strategy.replace(limits=strategy.limits.replace(iteration_limit=left))
-        return self.finish(strategy.replace(start="transport"), has_plan=usable)
+        return self._start_and_loop(strategy.replace(start="transport"), has_plan=usable)
 
     def _loop(self, strategy: Strategy) -> Verdict:
         problem, best, instance = self._problem, self._best, self._problem.instance
@@ -64,25 +72,26 @@ class Run:
 
         def callback(iteration: colgen.Iteration) -> bool:
             self._solves, self._added = self._solves + 1, self._added + iteration.added
-            iteration = self._progress.iteration(iteration, with_plan=boxed)
-            misled = self._added > _MISLED * rows and rows <= MOST_ROWS
-            return self._progress.stopped or (boxed and (misled or iteration.gap <= strategy.limits.gap))
+            self._progress.iteration(iteration, with_plan=boxed)
+            misled = self._added > _MISLED * rows and rows <= _MOST_SIMPLEX_ROWS
+            closed = self._run.history[-1].gap <= strategy.limits.gap
+            return self._run.stopped or (boxed and (misled or closed))
 
-        run = colgen.solve(
+        lp = colgen.solve(
             problem,
             strategy=_for_a_box(strategy) if boxed else strategy,
             checkpoint=self._progress.hand_over(),
-            time_limit=self._deadline.remaining,
+            time_limit=self._run.deadline.remaining,
             callback=callback,
         )
-        if run.answer is not None:
+        if lp.answer is not None:
             if strategy.master.extended:
-                _require_barycenter(instance, run.answer, run.objective)
+                _require_barycenter(instance, lp.answer, lp.objective)
             best.offer_vertex(
-                run.answer if isinstance(problem, TupleProblem) else sparsest(instance, run.answer)
+                lp.answer if isinstance(problem, TupleProblem) else sparsest(instance, lp.answer)
             )
-        best.offer_duals(problem.certificate(run))
-        return run.status, run.message
+        best.offer_duals(problem.certificate(lp))
+        return lp.status, lp.message
 
 
 def _for_a_box(strategy: Strategy) -> Strategy:

@@ -41,7 +41,7 @@ def dive(state: SearchState, settings: Diving, node: Node, lp: Result) -> None:
     while stack:
         choices, parent, depth = stack[-1]
         choice = next(choices, None)
-        if choice is None or state.hopeless(state.sign * parent.bound):
+        if choice is None or state.hopeless(parent.bound):
             stack.pop()
             continue
         child, taboo = choice

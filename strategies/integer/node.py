@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-import colgen
 from colgen import (
     Columns,
     Decision,
@@ -15,11 +14,13 @@ from colgen import (
     PricingOracle,
     PricingRequest,
     PricingResult,
+    Problem,
     Rows,
     Solution,
     Variables,
 )
 from colgen.arrays import Flags, Floats
+from colgen.engine.border import Border
 from colgen.engine.checks import check_pricing
 from colgen.engine.duplicates import distinct
 
@@ -55,13 +56,12 @@ class Node:
         )
 
 
-class NodeProblem(colgen.Problem):
-    """What is left of `problem` at a node. Its answer is a solution of the whole problem."""
+class NodeProblem(Problem):
+    """What is left of a problem at a node. Its answer is a solution of the whole problem."""
 
-    def __init__(
-        self, problem: colgen.Problem, oracles: Sequence[PricingOracle], node: Node, known: Columns
-    ) -> None:
-        self._problem, self._oracles, self._node, self._known = problem, oracles, node, known
+    def __init__(self, border: Border, oracles: Sequence[PricingOracle], node: Node, known: Columns) -> None:
+        problem = self._problem = border.problem
+        self._border, self._oracles, self._node, self._known = border, oracles, node, known
         self.maximise, self.absolute_gap = problem.maximise, problem.absolute_gap
         self.max_total, self.min_cost = problem.max_total, problem.min_cost
         self.min_total = 0.0 if len(node.fixed) else problem.min_total
@@ -97,7 +97,7 @@ class NodeProblem(colgen.Problem):
         return self.extend(known.take(self.allowed(known)) if self.decisions else known)
 
     def dual_start(self) -> DualStart | None:
-        duals = self._node.duals
+        duals = self._border.outward(self._node.duals)
         return None if duals is None else DualStart(duals=np.append(duals, np.zeros(len(self.with_rows))))
 
     def answer(self, solution: Solution) -> Solution:

@@ -35,17 +35,17 @@ def solve_restricted(state: SearchState, settings: RestrictedMip, columns: Colum
     options |= {"mip_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-7}
     if state.best[1] is not None:
         step = 1 - 1e-4 if state.problem.integer_objective else 0
-        options["objective_bound"] = state.best[0] - step - state.sign * state.problem.constant
+        options["objective_bound"] = state.best[0] - step - state.border.inward(state.problem.constant)
     mip = HighsMaster(options=options)
     mip.load(state.rows)
     everything, count = Columns.concatenate([variables.columns, columns]), len(columns)
     mip.add(
-        everything.with_costs(state.sign * everything.costs),
+        everything.with_costs(state.border.inward(everything.costs)),
         np.append(variables.lower, np.zeros(count)),
         np.append(variables.upper, np.full(count, np.inf)),
     )
     values = mip.solve_mip(
-        np.append(variables.integer, np.ones(count, dtype=bool)), state.deadline.remaining / 4
+        np.append(variables.integer, np.ones(count, dtype=bool)), state.run.deadline.remaining / 4
     )
     if values is not None:
         solution = Solution(

@@ -1,24 +1,24 @@
 """The integer search's main call."""
 
-import math
-import time
+import functools
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 import colgen
 from colgen import Columns, Deadline, InputError, Problem, Result, Solution, Status, Strategy
+from colgen.engine.border import Border
 from colgen.engine.bounds import OPTIMAL_GAP
 from colgen.engine.duplicates import distinct
-from colgen.engine.loop import Callback
-from colgen.engine.verdict import INTERRUPTED, Verdict, gap_verdict
+from colgen.engine.run import Run
+from colgen.engine.verdict import Verdict, gap_verdict
 from colgen.files.storage import FilePath
 from colgen.strategy import DEFAULT_GAP, require_number
 from strategies.integer.branching import BranchingRule
 from strategies.integer.diving import Diving, dive
 from strategies.integer.restricted_mip import RestrictedMip, solve_restricted
 from strategies.integer.result import IntegerResult
-from strategies.integer.state import Finished, SearchState
+from strategies.integer.state import SearchState
 from strategies.integer.tree import Tree
 
 Heuristic = Diving | RestrictedMip | Callable[[Result, Deadline], Solution | None]
@@ -37,7 +37,7 @@ def solve_integer(
     time_limit: float | None = None,
     node_limit: int | None = None,
     checkpoint: colgen.Checkpoint | FilePath | None = None,
-    callback: Callback | None = None,
+    callback: colgen.Callback | None = None,
 ) -> IntegerResult:
     """Look for a solution in which column values, and the variables marked integer, are whole.
 
@@ -70,13 +70,9 @@ def solve_integer(
         raise InputError("give a colgen.Problem, and heuristics that are Diving, RestrictedMip or functions")
     if node_limit is not None:
         require_number("node_limit", node_limit, least=0, whole=True)
-    chosen = Strategy.of(strategy)
-    state = SearchState(
-        problem,
-        chosen.replace(limits=chosen.limits.replace(gap=gap, time_limit=time_limit)),
-        branching,
-        callback,
-    )
+    chosen, border = Strategy.of(strategy), Border(problem)
+    run = Run(chosen.limits.replace(gap=gap, time_limit=time_limit), border.reporting(callback))
+    state = SearchState(border, chosen, run, branching)
     if incumbent is not None:
         _accept(state, incumbent)
     # Without an incumbent, an LP that used all the time would leave nothing to return.
@@ -85,31 +81,24 @@ def solve_integer(
         problem,
         strategy=chosen,
         gap=min(1e-9, chosen.limits.gap),
-        time_limit=share * state.deadline.remaining,
+        time_limit=share * run.deadline.remaining,
         checkpoint=checkpoint,
         callback=callback,
     )
-    try:
-        verdict = _search(state, lp, heuristics, node_limit)
-    except Finished as end:
-        verdict = end.args[0]
-    except KeyboardInterrupt:
-        verdict = INTERRUPTED
-    except Exception as error:
-        error.partial_result = _result(state, lp, (Status.ERROR, repr(error)))  # type: ignore[attr-defined]
-        raise
-    return _result(state, lp, verdict)
+    result = functools.partial(_result, state, lp)
+    return result(run.attempt(lambda: _search(state, lp, heuristics, node_limit), result))
 
 
 def _search(
-    state: SearchState, lp: Result, heuristics: Sequence[Heuristic], node_limit: int | None
+    state: SearchState, own: Result, heuristics: Sequence[Heuristic], node_limit: int | None
 ) -> Verdict:
-    state.history += lp.history
-    state.bound = state.rounded(state.sign * lp.bound)
+    lp = state.border.inward(own)
+    state.run.history += lp.history
+    state.bound = state.rounded(lp.bound)
     whole = lp.solution is not None and state.offer_if_whole(lp.solution, lp.objective)
     if lp.status in _ENDS_AT_THE_ROOT:
         return lp.status, "the LP relaxation is unbounded" if lp.status is Status.UNBOUNDED else lp.message
-    if verdict := state.verdict():
+    if verdict := state.run.verdict(state.gap):
         return verdict
     for heuristic in heuristics if lp.solution is not None and not whole else ():
         if isinstance(heuristic, Diving):
@@ -118,7 +107,7 @@ def _search(
             found = state.best[1].columns if state.best[1] else Columns.empty()
             solve_restricted(state, heuristic, distinct(Columns.concatenate([lp.columns, found])))
         else:
-            if (solution := heuristic(lp, state.deadline)) is not None:
+            if (solution := heuristic(own, state.run.deadline)) is not None:
                 _accept(state, solution)
             state.report()
     if state.branching is not None and lp.solution is not None and not whole:
@@ -148,17 +137,8 @@ def _accept(state: SearchState, incumbent: Solution) -> None:
 
 
 def _result(state: SearchState, lp: Result, verdict: Verdict) -> IntegerResult:
-    objective, solution = state.best
-    return IntegerResult(
-        status=verdict[0],
-        message=verdict[1],
-        objective=state.sign * objective,
-        bound=state.sign * min(state.bound, objective),
-        gap=state.gap if solution is not None else math.inf,
-        solution=solution,
-        answer=None if solution is None or verdict[0] is Status.ERROR else state.problem.answer(solution),
-        lp=lp,
-        nodes=state.nodes,
-        history=tuple(state.history),
-        time=time.perf_counter() - state.began,
+    solution, fields = state.best[1], state.standing() | state.run.outcome(verdict)
+    answer = None if solution is None or verdict[0] is Status.ERROR else state.problem.answer(solution)
+    return state.border.outward(
+        IntegerResult(solution=solution, answer=answer, lp=lp, nodes=state.nodes, **fields)
     )

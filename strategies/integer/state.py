@@ -2,36 +2,21 @@
 
 import dataclasses
 import math
-import time
+from typing import Any
 
 import numpy as np
 
-import colgen
-from colgen import (
-    Columns,
-    ContractError,
-    Deadline,
-    Iteration,
-    Problem,
-    Result,
-    Solution,
-    Status,
-    Strategy,
-    Variables,
-)
+from colgen import Columns, ContractError, Iteration, Limits, Result, Solution, Strategy, Variables
 from colgen.arrays import Flags, Floats, Ints
+from colgen.engine.border import Border
 from colgen.engine.bounds import relative_gap
-from colgen.engine.loop import Callback, asks_to_stop
-from colgen.engine.verdict import STOPPED, TIME_IS_UP, Verdict, gap_verdict
+from colgen.engine.loop import Loop
+from colgen.engine.run import Run
 from strategies.integer.branching import BranchingRule
 from strategies.integer.node import Node, NodeProblem
 
 WHOLE = 1e-6
 """A value this close to an integer counts as one."""
-
-
-class Finished(Exception):
-    """The search is over. Its one argument is the verdict."""
 
 
 def fractional(values: Floats) -> Flags:
@@ -40,7 +25,7 @@ def fractional(values: Floats) -> Flags:
 
 
 class SearchState:
-    """Objectives and bounds here are in minimising form.
+    """Objectives, bounds and duals here are in minimising form, those of the nodes' results too.
 
     Attributes
     ----------
@@ -49,16 +34,12 @@ class SearchState:
     bound : float
     """
 
-    def __init__(
-        self, problem: Problem, strategy: Strategy, branching: BranchingRule | None, callback: Callback | None
-    ) -> None:
-        self.began, self.deadline = time.perf_counter(), Deadline(strategy.limits.time_limit)
-        self.problem, self.strategy, self._callback = problem, strategy, callback
-        self.sign = -1.0 if problem.maximise else 1.0
+    def __init__(self, border: Border, strategy: Strategy, run: Run, branching: BranchingRule | None) -> None:
+        problem = self.problem = border.problem
+        self.border, self.strategy, self.run = border, strategy, run
         self.root = Node(variables=problem.variables() or Variables(Columns.empty()))
         self.best: tuple[float, Solution | None] = (math.inf, None)
         self.bound = -math.inf
-        self.history: list[Iteration] = []
         self.nodes = 0
         self.oracles, self.rows, self.branching = problem.oracles(), problem.rows(), branching
 
@@ -76,19 +57,19 @@ class SearchState:
     def hopeless(self, bound: float) -> bool:
         """Say whether a node with this bound can't improve on the incumbent by more than the wanted gap."""
         gap = relative_gap(self.best[0], self.rounded(bound), self.problem.absolute_gap)
-        return bound == math.inf or gap <= self.strategy.limits.gap
+        return bound == math.inf or gap <= self.run.limits.gap
 
     def offer(self, solution: Solution, objective: float) -> None:
-        """Keep an integer solution if it is the best yet. `objective` is in the problem's own direction."""
+        """Keep an integer solution if it is the best yet."""
         if self.problem.integer_objective:
             if abs(objective - round(objective)) > 1e-3 + 1e-9 * abs(objective):
                 raise ContractError(
                     f"{type(self.problem).__name__} sets integer_objective, but an integer solution has the "
-                    f"objective {objective:.9g}; set it only if every cost is a whole number"
+                    f"objective {self.border.outward(objective):.9g}; set it only if every cost is a whole number"
                 )
             objective = float(round(objective))
-        if self.sign * objective < self.best[0] and not len(self.broken_rows(solution)):
-            self.best = (self.sign * objective, solution)
+        if objective < self.best[0] and not len(self.broken_rows(solution)):
+            self.best = (objective, solution)
 
     def offer_if_whole(self, solution: Solution, objective: float) -> bool:
         """Offer a solution if it counts as integer, and say whether it does."""
@@ -123,9 +104,11 @@ class SearchState:
         return np.flatnonzero((activity < rows.lower - slack) | (activity > rows.upper + slack))
 
     def cost(self, solution: Solution) -> float:
-        """Compute the objective of a solution, in the problem's own direction."""
+        """Compute the objective of a solution."""
         ordinary = self.root.variables.columns.costs @ solution.variables
-        return float(solution.columns.costs @ solution.values + ordinary + self.problem.constant)
+        return self.border.inward(
+            float(solution.columns.costs @ solution.values + ordinary + self.problem.constant)
+        )
 
     def solve(self, node: Node, known: Columns, gap: float = 1e-9) -> Result:
         """Solve a node's LP, but only until its bound shows it to be hopeless.
@@ -136,51 +119,31 @@ class SearchState:
         """
 
         def enough(step: Iteration) -> bool:
-            bound, objective = self.sign * step.bound, self.sign * step.objective
-            return self.hopeless(bound) or (
-                not len(node.fixed) and self.rounded(bound) >= self.rounded(objective)
-            )
+            settled = not len(node.fixed) and self.rounded(step.bound) >= self.rounded(step.objective)
+            return settled or self.hopeless(step.bound)
 
-        problem = NodeProblem(self.problem, self.oracles, node, known)
-        result = colgen.solve(
-            problem,
-            strategy=self.strategy.replace(limits=colgen.Limits(gap=gap)),
-            time_limit=self.deadline.remaining,
-            callback=enough,
-        )
-        if result.status is Status.INTERRUPTED:
-            raise KeyboardInterrupt
+        problem = NodeProblem(self.border, self.oracles, node, known)
+        run = Run(Limits(gap=gap, time_limit=self.run.deadline.remaining), enough)
+        loop = Loop(Border(problem), self.strategy, run)
+        result = loop.result(loop.iterate())
         solution = result.solution
         if solution is not None:
             solution = dataclasses.replace(solution, columns=problem.strip(solution.columns))
         return dataclasses.replace(result, columns=problem.strip(result.columns), solution=solution)
 
-    def report(self, result: Result | None = None) -> None:
-        """Record one step of the search, and raise `Finished` if it should be the last."""
-        steps = result.history if result else ()
-        iteration = Iteration(
-            number=len(self.history) + 1,
-            phase=3,
-            objective=self.sign * self.best[0],
-            bound=self.sign * min(self.bound, self.best[0]),
-            gap=self.gap,
-            columns=steps[-1].columns if steps else 0,
-            added=sum(step.added for step in steps),
-            removed=sum(step.removed for step in steps),
-            pivots=sum(step.pivots for step in steps),
-            elapsed=time.perf_counter() - self.began,
-            times={
-                name: sum(step.times.get(name, 0.0) for step in steps)
-                for name in ("master", "pricing", "update")
-            },
-        )
-        self.history.append(iteration)
-        stop = asks_to_stop(self._callback, iteration)
-        if verdict := self.verdict() or (stop and STOPPED):
-            raise Finished(verdict)
+    def standing(self) -> dict[str, Any]:
+        """Give the objective, the bound and the gap."""
+        return {"objective": self.best[0], "bound": min(self.bound, self.best[0]), "gap": self.gap}
 
-    def verdict(self) -> Verdict | None:
-        """End the search if the gap is closed or the time is up."""
-        return gap_verdict(self.gap, self.strategy.limits.gap) or (
-            TIME_IS_UP if self.deadline.expired else None
+    def report(self, result: Result | None = None) -> None:
+        """Record one step of the search, and end the run if it should be the last."""
+        steps, stages = result.history if result else (), ("master", "pricing", "update")
+        self.run.report(
+            phase=3,
+            columns=steps[-1].columns if steps else 0,
+            times={name: sum(step.times.get(name, 0.0) for step in steps) for name in stages},
+            **{name: sum(getattr(step, name) for step in steps) for name in ("added", "removed", "pivots")},
+            **self.standing(),
         )
+        if (verdict := self.run.verdict(self.gap)) or self.run.stopped:
+            self.run.end(verdict)

@@ -39,7 +39,7 @@ class Tree:
             heapq.heappush(self._heap, child)
 
     def search(self, node_limit: int | None) -> Verdict:
-        """Run until the tree is exhausted. `SearchState.report` raises at the other endings."""
+        """Run until the tree is exhausted. `SearchState.report` takes care of the other endings."""
         state, choices = self._state, 0
         while self._heap:
             current: _Open | None = heapq.heappop(self._heap)
@@ -56,7 +56,7 @@ class Tree:
         if state.bound == math.inf:
             return Status.INFEASIBLE, "every branch is infeasible"
         open_ended = Status.FEASIBLE if state.best[1] is not None else Status.UNPROVEN
-        return gap_verdict(state.gap, max(OPTIMAL_GAP, state.strategy.limits.gap)) or (
+        return gap_verdict(state.gap, max(OPTIMAL_GAP, state.run.limits.gap)) or (
             open_ended,
             "the tree is exhausted, but pricing left some nodes without a proof",
         )
@@ -84,7 +84,7 @@ class Tree:
         state, solution = self._state, result.solution
         if result.status is Status.INFEASIBLE:
             return []
-        bound = max(inherited, state.rounded(state.sign * result.bound))
+        bound = max(inherited, state.rounded(result.bound))
         if solution is None or state.hopeless(bound) or state.offer_if_whole(solution, result.objective):
             self._floor = min(self._floor, bound)
             return []

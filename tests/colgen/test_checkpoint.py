@@ -123,11 +123,9 @@ def test_the_default_identity_sees_data_and_not_caches():
 def test_keys_come_back_as_they_were(tmp_path):
     keys = [None, "a", 2**70, 1.5, (1, ("b", frozenset({2}))), [{3}], {(1, 2): 3}]
     problem = covering(rows=7)
-    module.CheckpointFile(tmp_path / "a", problem).write(
-        colgen.Columns.from_sets(1, [[0]] * 7, keys), None, None
-    )
-    assert module.CheckpointFile(tmp_path / "a", problem).saved.columns.keys.tolist() == keys
+    module.CheckpointFile(tmp_path / "a", problem).write(colgen.Columns.from_sets(1, [[0]] * 7, keys), None)
+    assert module.CheckpointFile(tmp_path / "a", problem).columns.keys.tolist() == keys
     with pytest.raises(colgen.InputError, match="key of type object"):
         module.CheckpointFile(tmp_path / "b", problem).write(
-            colgen.Columns.from_sets(1, [[0]], [object()]), None, None
+            colgen.Columns.from_sets(1, [[0]], [object()]), None
         )

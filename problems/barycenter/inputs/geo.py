@@ -1,5 +1,7 @@
 """Longitude and latitude as kilometres on a local map."""
 
+import warnings
+
 import numpy as np
 
 from colgen import InputError
@@ -54,6 +56,16 @@ class LocalMap:
         local = np.column_stack([points / EARTH_RADIUS * np.sinc(angle / np.pi)[:, None], np.cos(angle)])
         x, y, z = np.einsum("ad,ka->dk", self._frame, local)
         return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+
+
+def warn_if_stretched(local: LocalMap | None) -> None:
+    """Warn the caller of `solve` if the places are too far apart for a flat map."""
+    if local is not None and local.reach > ACCURATE_WITHIN:
+        warnings.warn(
+            f"the places lie up to {local.reach:,.0f} km from their centre; beyond "
+            f"{ACCURATE_WITHIN:,.0f} km, a flat map's distances can be too long by more than 0.4%",
+            stacklevel=3,
+        )
 
 
 def _unit_vectors(places: Floats) -> Floats:

@@ -37,9 +37,11 @@ def support_of(given: Any, measures: Measures, name: str) -> tuple[Floats, Float
 
 
 def warm_start(
-    best: BestKnown, reduction: Reduction, given: Barycenter, deadline: Deadline, start: str
+    best: BestKnown, reduction: Reduction, given: Barycenter | None, deadline: Deadline, start: str
 ) -> bool:
     """Offer what is useful of a barycenter. Return whether it gave the best plan so far."""
+    if given is None:
+        return False
     measures, before = reduction.measures, best.tuples[0]
     sites, masses = support_of(given, measures, "the start")
     if isinstance(given, Result) and list(map(len, given.potentials)) == list(map(len, measures.points)):

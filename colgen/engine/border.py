@@ -1,0 +1,49 @@
+"""The border between a problem's own direction and the engine, which always minimises.
+
+Duals, bounds and objectives change sign here, and nowhere else. Columns keep their own costs on both sides.
+"""
+
+import dataclasses
+from typing import Any, TypeVar
+
+import numpy as np
+
+from colgen.arrays import Floats
+from colgen.oracle import PricingRequest
+from colgen.problem import Problem
+from colgen.result import Callback
+
+Figures = TypeVar("Figures")
+
+
+class Border:
+    """Converts one problem's figures. `cost_weight` is the factor that makes its costs ones to minimise."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.cost_weight = problem, -1.0 if problem.maximise else 1.0
+
+    def inward(self, figures: Figures) -> Figures:
+        """Convert a number, an array, or a whole record, such as a result with its history."""
+        given: Any = figures
+        if self.cost_weight > 0 or given is None:
+            return given
+        if not dataclasses.is_dataclass(figures):
+            return -1.0 * (given if np.isscalar(given) else np.asarray(given))  # type: ignore
+        signed = vars(given).keys() & {"objective", "bound", "duals"}
+        changes = {name: self.inward(getattr(given, name)) for name in signed}
+        if hasattr(given, "history"):
+            changes["history"] = tuple(map(self.inward, given.history))
+        return dataclasses.replace(given, **changes)
+
+    outward = inward  # a change of sign undoes itself
+
+    def request(self, duals: Floats, master_duals: Floats | None = None, **rest: Any) -> PricingRequest:
+        """Send duals out to the oracles, as copies."""
+        own = self.cost_weight * duals
+        own.flags.writeable = False
+        master_duals = None if master_duals is None else self.cost_weight * master_duals
+        return PricingRequest(duals=own, master_duals=master_duals, maximise=self.problem.maximise, **rest)
+
+    def reporting(self, callback: Callback | None) -> Callback | None:
+        """Let a callback see its iterations in the problem's own direction."""
+        return (lambda iteration: callback(self.outward(iteration))) if callback else None
