@@ -33,6 +33,9 @@ from strategies import BranchingRule, ByBlock
 OracleMaker = Callable[[Subproblem], PricingOracle]
 Oracles = OracleMaker | Mapping[Hashable, OracleMaker] | None
 
+# Checkpoints hash these names too.
+_IDENTITY = ("matrix", "row_lower", "row_upper", "costs", "constant", "maximise", "lower", "upper", "integer")
+
 
 class Decomposition(Problem, BranchingRule):
     """The rows are the linking ones, then one convexity row per block. The answer is the model's vector x."""
@@ -40,7 +43,7 @@ class Decomposition(Problem, BranchingRule):
     def __init__(
         self, linear: LinearModel, parts: Partition, oracles: Oracles, executor: Any, deadline: Deadline
     ) -> None:
-        self._linear, self._parts, self._deadline = linear, parts, deadline
+        self.linear, self.parts, self._deadline = linear, parts, deadline
         self.maximise, self.constant = linear.maximise, linear.constant
         self.min_total = self.max_total = np.ones(len(parts.names))
         costly = linear.costs != 0
@@ -61,13 +64,10 @@ class Decomposition(Problem, BranchingRule):
         )
 
     def _subproblem(self, block: int) -> Subproblem:
-        linear, members, rows = (
-            self._linear,
-            self._members[block],
-            np.flatnonzero(self._parts.of_row == block),
-        )
+        linear, members = self.linear, self._members[block]
+        rows = np.flatnonzero(self.parts.of_row == block)
         return Subproblem(
-            name=self._parts.names[block],
+            name=self.parts.names[block],
             variables=[linear.variables[j].name for j in members],
             matrix=linear.matrix[rows][:, members],
             row_lower=linear.row_lower[rows],
@@ -90,32 +90,28 @@ class Decomposition(Problem, BranchingRule):
         return [self._pricing]
 
     def variables(self) -> Variables:
-        linear, free = self._linear, self._free
+        linear, free = self.linear, self._free
         columns = Columns.from_matrix(linear.costs[free], self._linking[:, free])
         return Variables(
             columns, lower=linear.lower[free], upper=linear.upper[free], integer=linear.integer[free]
         )
 
     def identity(self) -> Any:
-        numbers = {
-            name: part
-            for name, part in vars(self._linear).items()
-            if name not in ("variables", "constraints")
-        }
-        return numbers, self._parts.of_row
+        return {name: getattr(self.linear, name) for name in _IDENTITY}, self.parts.of_row
 
     def start(self) -> Columns | None:
         return None if self.first_solution is None else self.first_solution.columns
 
     def dual_start(self) -> DualStart | None:
         """For a MIP, take the duals of its own LP relaxation, which is quick beside the decomposition."""
-        if not self._linear.integer.any() or not len(self._links):
+        if not self.linear.integer.any() or not len(self._links):
             return None
         lp = self._compact({}).solve(self._deadline.remaining / 10)
         if lp.status != "optimal" or lp.duals is None:
             return None
-        sign = -1.0 if self.maximise else 1.0
-        return DualStart(duals=np.append(sign * lp.duals[self._links], np.zeros(len(self._members))))
+        return DualStart(
+            duals=np.append(self.linear.sign * lp.duals[self._links], np.zeros(len(self._members)))
+        )
 
     @cached_property
     def first_solution(self) -> Solution | None:
@@ -127,7 +123,7 @@ class Decomposition(Problem, BranchingRule):
         return self._search_compact({}, deadline.remaining / 4)
 
     def _search_compact(self, options: dict[str, Any], seconds: float) -> Solution | None:
-        linear = self._linear
+        linear = self.linear
         if not linear.integer.any():
             return None
         x = self._compact(options | {"mip_max_nodes": 1, "mip_feasibility_tolerance": 1e-9}).solve_mip(
@@ -135,7 +131,7 @@ class Decomposition(Problem, BranchingRule):
         )
         if x is None:
             return None
-        x = np.where(linear.integer, np.round(x), x).clip(linear.lower, linear.upper)
+        x = linear.rounded(x)
         activity = linear.matrix @ x
         if (np.maximum(linear.row_lower - activity, activity - linear.row_upper) > 1e-7).any():
             return None  # rounding spoilt it, as it can beside a large coefficient
@@ -145,14 +141,14 @@ class Decomposition(Problem, BranchingRule):
         return Solution(columns=columns, values=np.ones(len(columns)), variables=x[self._free])
 
     def _compact(self, options: dict[str, Any]) -> HighsMaster:
-        linear, sign = self._linear, -1.0 if self.maximise else 1.0
+        linear = self.linear
         highs = HighsMaster(options=COLD_START | {"dual_feasibility_tolerance": 1e-7} | options)
         highs.load(Rows(lower=linear.row_lower, upper=linear.row_upper))
-        highs.add(Columns.from_matrix(sign * linear.costs, linear.matrix), linear.lower, linear.upper)
+        highs.add(Columns.from_matrix(linear.sign * linear.costs, linear.matrix), linear.lower, linear.upper)
         return highs
 
     def answer(self, solution: Solution) -> Floats:
-        x, keys = np.zeros(len(self._linear.variables)), solution.columns.keys
+        x, keys = np.zeros(len(self.linear.variables)), solution.columns.keys
         x[self._free] = solution.variables
         for block, members in enumerate(self._members):
             own = keys[:, BLOCK] == block
@@ -161,8 +157,8 @@ class Decomposition(Problem, BranchingRule):
 
     def branch(self, solution: Solution) -> list[Decision]:
         """Branch on the most fractional of the blocks' integer variables, upwards first."""
-        x, parts = self.answer(solution), self._parts
-        distances = np.abs(x - np.round(x)) * (self._linear.integer & (parts.of_variable != LINKING))
+        x, parts = self.answer(solution), self.parts
+        distances = np.abs(x - np.round(x)) * (self.linear.integer & (parts.of_variable != LINKING))
         if distances.max(initial=0) <= 1e-7:
             return []
         j = int(distances.argmax())

@@ -1,4 +1,4 @@
-"""Reading a Pyomo model into arrays, without changing it."""
+"""Reading a Pyomo model into arrays, and a solution back into it."""
 
 import math
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ import numpy as np
 
 from colgen import InputError
 from colgen.arrays import Flags, Floats
+
+_NOT_LINEAR = ("SOSConstraint", "LogicalConstraint", "Disjunct", "Disjunction", "Complementarity", "Arc")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,6 +30,20 @@ class LinearModel:
     lower: Floats
     upper: Floats
     integer: Flags
+
+    @property
+    def sign(self) -> float:
+        """The factor that makes the costs ones to minimise."""
+        return -1.0 if self.maximise else 1.0
+
+    def rounded(self, x: Floats) -> Floats:
+        """Put a solver's values exactly into the variables' domains."""
+        return np.where(self.integer, np.round(x), x).clip(self.lower, self.upper) + 0.0
+
+    def load(self, x: Floats) -> None:
+        """Give the Pyomo variables their values."""
+        for variable, value in zip(self.variables, self.rounded(x).tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
 
 
 def extract(model: Any) -> LinearModel:
@@ -81,15 +97,7 @@ def _refuse_other_components(model: Any) -> None:
 
     for component in model.component_objects(active=True):
         kind = component.ctype.__name__
-        special = kind in (
-            "SOSConstraint",
-            "LogicalConstraint",
-            "Disjunct",
-            "Disjunction",
-            "Complementarity",
-            "Arc",
-        )
-        if special or (kind == "Piecewise" and component.ctype is not pyo.Block):
+        if kind in _NOT_LINEAR or (kind == "Piecewise" and component.ctype is not pyo.Block):
             raise InputError(f"{component.name} is a {kind}; transform it to linear constraints first")
 
 

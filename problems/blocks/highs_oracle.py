@@ -26,8 +26,8 @@ class HighsOracle(PricingOracle):
             priced = self._first.price(request)
             if not isinstance(priced, PricingResult) or priced.bound is not None:
                 return priced
-            gains = request.reduced_costs(priced.columns) * (1 if request.maximise else -1)
-            if (gains > request.tolerance).any():
+            reduced, zero = request.reduced_costs(priced.columns), request.tolerance
+            if (reduced > zero if request.maximise else reduced < -zero).any():
                 return priced
         block, (lower, upper) = self._block, self._block.bounds(request)
         if (lower > upper).any():

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +9,15 @@ import numpy as np
 
 import colgen
 from colgen import BaseResult, Status
+from colgen.engine.run import Run
 from colgen.files.storage import FilePath
 from colgen.strategy import DEFAULT_GAP
 from problems.blocks.decomposition import Decomposition, Oracles
 from problems.blocks.extraction import LinearModel, extract
 from problems.blocks.partition import LINKING, partition
 from strategies import Diving, IntegerResult, solve_integer
+
+Found = colgen.Result | IntegerResult
 
 # A block's columns are dense. Below this range the master's time doesn't matter.
 _ROWS_FOR_DENSE = range(40, 1000)
@@ -91,84 +93,63 @@ def solve(
     -------
     Result
     """
-    began, chosen = time.perf_counter(), colgen.Strategy.of(strategy)
-    limits = chosen.limits.replace(gap=gap, time_limit=time_limit)
-    deadline, linear = colgen.Deadline(limits.time_limit), extract(model)
-    parts, sign = partition(model, linear, blocks, linking), -1.0 if linear.maximise else 1.0
-
+    chosen = colgen.Strategy.of(strategy)
+    run = Run(chosen.limits.replace(gap=gap, time_limit=time_limit))
+    linear = extract(model)
+    parts = partition(model, linear, blocks, linking)
     if strategy == "auto" and len(parts.names) + np.count_nonzero(parts.of_row == LINKING) in _ROWS_FOR_DENSE:
         chosen = chosen.replace(master=colgen.DenseMaster())
 
-    def run(
-        linear: LinearModel, checkpoint: colgen.Checkpoint | FilePath | None = None
-    ) -> colgen.Result | IntegerResult:
-        problem = Decomposition(linear, parts, oracles, executor, deadline)
-        options: dict[str, Any] = {
-            "strategy": chosen,
-            "gap": limits.gap,
-            "time_limit": deadline.remaining,
-            "checkpoint": checkpoint,
-            "callback": callback,
-        }
-        if not linear.integer.any():
-            return colgen.solve(problem, **options)
-        # Fixing a column fixes its continuous part too, so mixed blocks are left to the tree's own dives.
-        pure = linear.integer[parts.of_variable != LINKING].all()
-        heuristics = (
-            (problem.better_solution, Diving(discrepancies=0)) if pure else (problem.better_solution,)
-        )
-        return solve_integer(
-            problem,
-            heuristics=heuristics,
-            branching=problem,
-            incumbent=problem.first_solution,
-            node_limit=node_limit,
-            **options,
-        )
+    def search(linear: LinearModel, **options: Any) -> Found:
+        problem = Decomposition(linear, parts, oracles, executor, run.deadline)
+        return _search(problem, run, node_limit, strategy=chosen, callback=callback, **options)
 
-    figures: dict[str, Any] = {
-        "objective": sign * math.inf,
-        "bound": -sign * math.inf,
-        "gap": math.inf,
-        "history": (),
-    }
-    if contradiction := _contradiction(linear):
-        figures |= {
-            "status": Status.INFEASIBLE,
-            "message": f"the bounds of {contradiction} contradict each other",
-        }
-        return Result(
-            **figures,
-            lp_bound=figures["bound"],
-            blocks=len(parts.names),
-            nodes=0,
-            time=time.perf_counter() - began,
+    found = _contradiction(linear, run) or search(linear, checkpoint=checkpoint)
+    if found.status is Status.UNBOUNDED and linear.integer.any():
+        found = _unbounded_if_feasible(
+            linear, found, search(dataclasses.replace(linear, costs=0 * linear.costs))
         )
-    found = run(linear, checkpoint)
-    if found.status is Status.UNBOUNDED and linear.integer.any():  # so is the MIP, if it has any solution
-        probe = run(dataclasses.replace(linear, costs=0 * linear.costs))
-        status = found.status if probe.answer is not None else probe.status
-        message = "the model is unbounded" if probe.answer is not None else probe.message
-        objective = -sign * math.inf if probe.answer is not None else sign * math.inf
-        found = dataclasses.replace(found, status=status, message=message, objective=objective)
     if found.answer is not None:
-        x = np.where(linear.integer, np.round(found.answer), found.answer).clip(linear.lower, linear.upper)
-        for variable, value in zip(linear.variables, (x + 0.0).tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
-    return Result(
-        **{name: getattr(found, name) for name in ("status", "message", *figures)},
-        lp_bound=found.lp.bound if isinstance(found, IntegerResult) else found.bound,
-        blocks=len(parts.names),
-        nodes=found.nodes if isinstance(found, IntegerResult) else 0,
-        time=time.perf_counter() - began,
+        linear.load(found.answer)
+    return _result(found, len(parts.names), run)
+
+
+def _search(problem: Decomposition, run: Run, node_limit: int | None, **options: Any) -> Found:
+    options |= {"gap": run.limits.gap, "time_limit": run.deadline.remaining}
+    if not problem.linear.integer.any():
+        return colgen.solve(problem, **options)
+    # Fixing a column fixes its continuous part too, so mixed blocks are left to the tree's own dives.
+    pure = problem.linear.integer[problem.parts.of_variable != LINKING].all()
+    options["heuristics"] = [problem.better_solution] + [Diving(discrepancies=0)] * int(pure)
+    return solve_integer(
+        problem, branching=problem, incumbent=problem.first_solution, node_limit=node_limit, **options
     )
 
 
-def _contradiction(linear: LinearModel) -> str | None:
-    for components, lower, upper in (
-        (linear.variables, linear.lower, linear.upper),
-        (linear.constraints, linear.row_lower, linear.row_upper),
-    ):
-        for place in np.flatnonzero(lower > upper):
-            return str(components[place].name)
-    return None
+def _contradiction(linear: LinearModel, run: Run) -> Found | None:
+    """Give the verdict on a variable or a constraint whose own bounds cross."""
+    crossed = np.append(linear.lower > linear.upper, linear.row_lower > linear.row_upper)
+    if not crossed.any():
+        return None
+    name, worst = [*linear.variables, *linear.constraints][crossed.argmax()].name, linear.sign * math.inf
+    fields = run.outcome((Status.INFEASIBLE, f"the bounds of {name} contradict each other"))
+    fields |= {"solution": None, "answer": None, "duals": None, "columns": colgen.Columns.empty()}
+    return colgen.Result(objective=worst, bound=-worst, gap=math.inf, **fields)
+
+
+def _unbounded_if_feasible(linear: LinearModel, found: Found, without_costs: Found) -> Found:
+    """A MIP whose relaxation is unbounded is unbounded too, if it has any solution."""
+    worst = linear.sign * math.inf
+    if without_costs.answer is not None:
+        return dataclasses.replace(found, message="the model is unbounded", objective=-worst)
+    return dataclasses.replace(
+        found, status=without_costs.status, message=without_costs.message, objective=worst
+    )
+
+
+def _result(found: Found, blocks: int, run: Run) -> Result:
+    lp, nodes = (found.lp, found.nodes) if isinstance(found, IntegerResult) else (found, 0)
+    fields = {
+        name: getattr(found, name) for name in ("status", "message", "objective", "bound", "gap", "history")
+    }
+    return Result(lp_bound=lp.bound, blocks=blocks, nodes=nodes, time=run.elapsed, **fields)

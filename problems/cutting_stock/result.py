@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from colgen import BaseResult, Solution
+from colgen.engine.run import Run
+from problems.cutting_stock.formulation import CuttingStock
 from problems.cutting_stock.order import Order, plain
+from strategies import IntegerResult
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,17 +68,45 @@ Cuts = tuple[tuple[int, int], ...]
 """A pattern as (item, copies) pairs."""
 
 
-def cuts_of(solution: Solution) -> list[Cuts]:
+def result_of(problem: CuttingStock, found: IntegerResult, run: Run) -> Result:
+    """Put what the search found in the caller's units."""
+    order, relaxed = problem.order, found.lp.solution or problem.first_fit
+    patterns, widths, demands = (
+        _exact_plan(order, found.answer),
+        order.widths.tolist(),
+        order.demands.tolist(),
+    )
+    rolls = int(sum(pattern.count for pattern in patterns))
+    # Widths alone give a bound that no rounding can touch. It is the one left if no LP was solved.
+    material = sum(width * demand for width, demand in zip(widths, demands, strict=True))
+    bound = int(max(found.bound, -(-material // order.capacity)))
+    gap, shares = (rolls - bound) / rolls, zip(_cuts(relaxed), relaxed.values.tolist(), strict=True)
+    return Result(
+        objective=rolls,
+        lower_bound=bound,
+        lp_bound=max(found.lp.bound, material / order.capacity),
+        gap=gap,
+        patterns=patterns,
+        lp_patterns=tuple(_pattern(order, cuts, count) for cuts, count in shares),
+        widths=tuple(plain(width * order.unit) for width in widths),
+        demands=tuple(demands),
+        capacity=plain(order.roll),
+        nodes=found.nodes,
+        **run.outcome((found.status, found.message), revised_gap=gap),
+    )
+
+
+def _cuts(solution: Solution) -> list[Cuts]:
     """List the patterns of a solution."""
     columns = solution.columns
     entries = list(zip(columns.rows.tolist(), columns.coefficients.astype(np.int64).tolist(), strict=True))
     return [tuple(entries[first:end]) for first, end in zip(columns.starts, columns.starts[1:], strict=False)]
 
 
-def exact_plan(order: Order, solution: Solution) -> tuple[Pattern, ...]:
+def _exact_plan(order: Order, solution: Solution) -> tuple[Pattern, ...]:
     """Take the pieces that nobody ordered out of an integer solution."""
     left, rolls = order.demands.tolist(), Counter[Cuts]()
-    for cuts, value in zip(cuts_of(solution), solution.values, strict=True):
+    for cuts, value in zip(_cuts(solution), solution.values, strict=True):
         count = round(value)
         while count and (
             needed := tuple((i, min(copies, left[i])) for i, copies in cuts if left[i] and copies)
@@ -85,11 +116,11 @@ def exact_plan(order: Order, solution: Solution) -> tuple[Pattern, ...]:
                 left[i] -= repeats * copies
             rolls[needed] += repeats
             count -= repeats
-    patterns = (describe(order, cuts, count) for cuts, count in rolls.items())
+    patterns = (_pattern(order, cuts, count) for cuts, count in rolls.items())
     return tuple(sorted(patterns, key=lambda pattern: (pattern.count, pattern.widths), reverse=True))
 
 
-def describe(order: Order, cuts: Cuts, count: float) -> Pattern:
+def _pattern(order: Order, cuts: Cuts, count: float) -> Pattern:
     """Put a pattern in the caller's units."""
     lengths = [(int(order.widths[item]) * order.unit, copies) for item, copies in sorted(cuts)]
     widths = tuple(width for length, copies in lengths for width in [plain(length)] * copies)

@@ -1,18 +1,17 @@
 """The plugin's main call."""
 
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
 import colgen
-from colgen.engine.verdict import final_verdict
+from colgen.engine.run import Run
 from colgen.files.storage import FilePath
 from colgen.strategy import DEFAULT_GAP
 from problems.cutting_stock.arc_flow import ArcBranching
 from problems.cutting_stock.formulation import CuttingStock
-from problems.cutting_stock.order import Length, plain
-from problems.cutting_stock.result import Result, cuts_of, describe, exact_plan
+from problems.cutting_stock.order import Length
+from problems.cutting_stock.result import Result, result_of
 from strategies import CapPool, Smoothing, solve_integer
 
 
@@ -65,13 +64,13 @@ def solve(
     colgen.InputError
         A ValueError that names the item at fault.
     """
-    began = time.perf_counter()
+    chosen = Strategy.of(strategy)
+    run = Run(chosen.limits.replace(gap=gap, time_limit=time_limit))
     problem = CuttingStock(widths, demands, capacity=capacity)
-    order, chosen = problem.order, Strategy.of(strategy)
     found = solve_integer(
         problem,
         strategy=chosen,
-        branching=ArcBranching(order.widths),
+        branching=ArcBranching(problem.order.widths),
         node_limit=node_limit,
         incumbent=problem.first_fit,
         gap=gap,
@@ -79,29 +78,5 @@ def solve(
         checkpoint=checkpoint,
         callback=callback,
     )
-    patterns, relaxed = exact_plan(order, found.answer), found.lp.solution or problem.first_fit
-    rolls = int(sum(pattern.count for pattern in patterns))
-    # Widths alone give a bound that no rounding can touch. It is the one left if no LP was solved.
-    material = sum(w * d for w, d in zip(order.widths.tolist(), order.demands.tolist(), strict=True))
-    bound = int(max(found.bound, -(-material // order.capacity)))
-    wanted = chosen.limits.replace(gap=gap).gap
-    status, message = final_verdict((found.status, found.message), (rolls - bound) / rolls, wanted)
-    return Result(
-        status=status,
-        message=message,
-        objective=rolls,
-        lower_bound=bound,
-        lp_bound=max(found.lp.bound, material / order.capacity),
-        gap=(rolls - bound) / rolls,
-        patterns=patterns,
-        lp_patterns=tuple(
-            describe(order, cuts, count)
-            for cuts, count in zip(cuts_of(relaxed), relaxed.values.tolist(), strict=True)
-        ),
-        widths=tuple(plain(width * order.unit) for width in order.widths.tolist()),
-        demands=tuple(order.demands.tolist()),
-        capacity=plain(order.roll),
-        nodes=found.nodes,
-        history=found.history,
-        time=time.perf_counter() - began,
-    )
+    run.history += found.history
+    return result_of(problem, found, run)
