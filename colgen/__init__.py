@@ -7,10 +7,11 @@ from colgen.engine.loop import solve
 from colgen.errors import ContractError, InputError
 from colgen.files.checkpoint import Checkpoint
 from colgen.files.pictures import plot_convergence
-from colgen.files.tables import TableOptions
+from colgen.files.tables.reader import TableOptions
 from colgen.master import MasterProblem, MasterSolution
 from colgen.masters.dense_master import DenseMaster
 from colgen.masters.highs_master import HighsMaster
+from colgen.masters.interior_master import InteriorMaster
 from colgen.masters.pyomo_master import PyomoMaster
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.policy import ColumnPolicy, Deletion
@@ -34,6 +35,7 @@ __all__ = [
     "DualStart",
     "HighsMaster",
     "InputError",
+    "InteriorMaster",
     "Iteration",
     "Limits",
     "MasterProblem",

@@ -1,7 +1,9 @@
 """The errors that colgen raises on purpose."""
 
 import difflib
+import numbers
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -20,3 +22,10 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     return InputError(
         f"unknown {kind} {name!r}; {hint}choose from: {', '.join(spellings.values()) or '(there is none)'}"
     )
+
+
+def require_number(name: str, value: Any, *, least: float, whole: bool = False) -> None:
+    """Raise an `InputError` unless the option `name` is a number of at least `least`."""
+    kind = numbers.Integral if whole else numbers.Real
+    if isinstance(value, bool) or not isinstance(value, kind) or not float(value) >= least:
+        raise InputError(f"{name} is {value!r}; it must be a {'whole ' * whole}number, {least} or more")

@@ -1,11 +1,10 @@
 """The parts and limits of a run, as one immutable object."""
 
 import dataclasses
-import numbers
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
-from colgen.errors import InputError, unknown_name
+from colgen.errors import InputError, require_number, unknown_name
 from colgen.master import MasterProblem
 from colgen.masters.highs_master import HighsMaster
 from colgen.policy import ColumnPolicy, Deletion, EveryCandidate
@@ -118,10 +117,3 @@ class Strategy:
         if not isinstance(part, kind) and not (optional and part is None):
             hint = f"; write {part.__name__}(), with brackets" if isinstance(part, type) else ""
             raise InputError(f"the strategy's {name} must be a {kind.__name__} object, not {part!r}{hint}")
-
-
-def require_number(name: str, value: Any, *, least: float, whole: bool = False) -> None:
-    """Raise an `InputError` unless the option `name` is a number of at least `least`."""
-    kind = numbers.Integral if whole else numbers.Real
-    if isinstance(value, bool) or not isinstance(value, kind) or not float(value) >= least:
-        raise InputError(f"{name} is {value!r}; it must be a {'whole ' * whole}number, {least} or more")

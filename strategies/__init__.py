@@ -12,7 +12,9 @@ from strategies.integer.result import IntegerResult
 from strategies.integer.solving import solve_integer
 from strategies.policies import AllColumns, BestColumns, FirstColumns
 from strategies.pricing.by_block import ByBlock
+from strategies.pricing.knapsack import Knapsack
 from strategies.smoothing import Smoothing
+from strategies.workers import Workers
 
 __all__ = [
     "AllColumns",
@@ -25,10 +27,12 @@ __all__ = [
     "Diving",
     "FirstColumns",
     "IntegerResult",
+    "Knapsack",
     "RestrictedMip",
     "Smoothing",
     "SolveCommand",
     "Trial",
+    "Workers",
     "compare",
     "from_dict",
     "from_toml",

@@ -10,11 +10,13 @@ from typing import Any, ClassVar
 
 from colgen import Checkpoint, InputError, Status, Strategy
 from colgen.cli import Command
-from colgen.cli.display import live_progress, printable
+from colgen.cli.display import live_progress
 from colgen.files import storage
-from colgen.files.jsonify import to_json
+from colgen.files.formats import read_document
 from colgen.files.pictures import plot_convergence, require_matplotlib
+from colgen.files.storage import to_json
 from colgen.runtime import registry
+from colgen.runtime.terminal import printable
 from strategies.comparison import compare
 from strategies.configuration import from_toml
 
@@ -65,7 +67,7 @@ class SolveCommand(Command):
 
     def save(self, result: Any, path: str) -> None:
         """Write ``--out``, whose suffix is one of `out_suffixes`."""
-        storage.write_text(path, to_json(self.document(result)) + "\n")
+        storage.write_json(path, self.document(result))
 
     def draw(self, result: Any, ax: Any) -> None:
         """Draw the solution for ``--plot`` on matplotlib axes. The convergence goes beside it."""
@@ -164,7 +166,7 @@ class VerifyCommand(Command):
         )
 
     def run(self, arguments: Namespace) -> int:
-        kind = storage.read_document(arguments.file)["format"].removeprefix("colgen ")
+        kind = read_document(arguments.file)["format"].removeprefix("colgen ")
         solver = registry.registered("commands").get(kind)
         if solver is None or not isinstance(command := solver.load()(), SolveCommand):
             raise InputError(

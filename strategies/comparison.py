@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import colgen
-from colgen.cli.display import aligned
-from colgen.strategy import DEFAULT_GAP
+from colgen.cli import aligned
+from colgen.kit import DEFAULT_GAP
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from colgen import InputError, Limits, Strategy
-from colgen.errors import unknown_name
 from colgen.files.text import decode, read_bytes
+from colgen.kit import unknown_name
 from colgen.runtime import registry
 
 FORMAT_VERSION = 1

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colgen import Deletion, Pool
-from colgen.arrays import Flags, Ints
-from colgen.strategy import require_number
+from colgen.kit import Flags, Ints, require_number
 
 
 @dataclass(frozen=True)

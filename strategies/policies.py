@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colgen import ColumnPolicy, Columns, Pool
-from colgen.arrays import Floats, Ints
-from colgen.strategy import require_number
+from colgen.kit import Floats, Ints, require_number
 
 
 @dataclass(frozen=True)

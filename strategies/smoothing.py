@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator
 
 from colgen import InputError, PricingOutcome, Stabiliser
-from colgen.arrays import Floats
-from colgen.strategy import require_number
+from colgen.kit import Floats, require_number
 
 _FIRST_WEIGHT, _MOST_WEIGHT = 0.5, 0.95
 

@@ -12,8 +12,6 @@ from typing import Any
 from colgen import InputError
 
 Call = tuple[int, tuple[Any, ...]]
-"""An object's position, and the arguments for its method."""
-
 _Reply = tuple[Any, float] | None  # the value and its seconds; None from a worker that lacks the object
 
 _SECONDS_WORTH_A_TASK = 0.02  # a task costs an executor 1 to 10 ms
@@ -23,7 +21,7 @@ _lock = threading.Lock()
 
 
 class Workers:
-    """Objects that stay on the workers, so that a call sends only its arguments.
+    """Keeps `objects` on an executor's workers, so that a call sends only its arguments. With None, calls run here.
 
     An object goes out with its first call. Later, a worker that doesn't have it says so, and the call goes out
     again with the object. That needs nothing of the executor, and mends a lost worker too. If the executor
@@ -36,7 +34,7 @@ class Workers:
         self._seconds = [math.inf] * len(objects)  # of each object's last call
 
     def call(self, method: str, calls: Sequence[Call]) -> list[Any]:
-        """Call `method` for each of `calls`, and return the values in order."""
+        """Call `method` for each pair of an object's position and a tuple of arguments. Give the values in order."""
         if self._executor is not None:
             self._parcels = self._parcels or [_pack(one) for one in self._objects]
             try:

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import colgen
-from colgen.files.jsonify import plain_data
+from colgen.files.storage import plain_data
 from problems import barycenter, cutting_stock
 
 SAMPLES = Path(__file__).parent / "samples"

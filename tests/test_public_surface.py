@@ -12,7 +12,7 @@ import pytest
 from colgen.runtime import registry
 
 STORED = Path(__file__).parent / "samples" / "public-surface.txt"
-MODULES = ["colgen", "colgen.testing", "colgen.cli", "strategies"]
+MODULES = ["colgen", "colgen.kit", "colgen.testing", "colgen.cli", "strategies"]
 MODULES += ["problems.barycenter", "problems.cutting_stock", "problems.blocks"]
 
 
@@ -29,7 +29,7 @@ def members(name, kind):
         yield name + signature(kind)
         for attribute, value in sorted(vars(kind).items()):
             if not attribute.startswith("_") and attribute not in getattr(kind, "__dataclass_fields__", ()):
-                call = inspect.isfunction(value) or isinstance(value, classmethod)
+                call = inspect.isfunction(value) or isinstance(value, classmethod | staticmethod)
                 yield f"{name}.{attribute}" + (signature(getattr(kind, attribute)) if call else "")
     else:
         yield name

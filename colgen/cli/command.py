@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
-from colgen.files.tables import TableOptions
+from colgen.files.tables.reader import TableOptions
 
 
 class Command(ABC):

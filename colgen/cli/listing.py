@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from colgen.cli.command import Command
-from colgen.cli.display import aligned
 from colgen.runtime import registry
+from colgen.runtime.terminal import aligned
 
 
 class ListCommand(Command):

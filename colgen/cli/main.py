@@ -8,9 +8,9 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 from typing import NoReturn
 
-from colgen.cli.display import printable
 from colgen.errors import InputError
 from colgen.runtime import registry
+from colgen.runtime.terminal import printable
 
 
 class _Parser(ArgumentParser):

@@ -15,7 +15,7 @@ from colgen.engine.run import Run
 from colgen.engine.verdict import MASTER_VERDICTS, STOPPED, TIME_IS_UP, Verdict, diagnose, gap_verdict
 from colgen.errors import ContractError, InputError
 from colgen.files.checkpoint import Checkpoint, CheckpointFile
-from colgen.files.storage import FilePath
+from colgen.files.text import FilePath
 from colgen.problem import DualStart, Problem
 from colgen.result import Callback, Result, Status
 from colgen.strategy import DEFAULT_GAP, Strategy

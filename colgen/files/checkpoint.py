@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from colgen.columns import Columns
-from colgen.errors import InputError
+from colgen.errors import InputError, require_number
+from colgen.files.formats import require_version
 from colgen.files.identity import stable_hash
-from colgen.files.storage import FilePath, atomically, check_writable, require_version
+from colgen.files.storage import atomically, check_writable
+from colgen.files.text import FilePath
 from colgen.problem import DualStart, Problem
-from colgen.strategy import require_number
 
 FORMAT, VERSION = "colgen checkpoint", 1
 

@@ -1,22 +1,22 @@
-"""Writing files so that nothing is lost, and reading saved results back."""
+"""Writing files so that nothing is lost."""
 
 import contextlib
 import csv
 import dataclasses
 import io
 import json
+import math
 import os
 import re
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from colgen.errors import InputError
-from colgen.files.text import decode, read_bytes
-from colgen.result import BaseResult, Iteration
+import numpy as np
 
-FilePath = str | os.PathLike[str]
+from colgen.errors import InputError
+from colgen.files.text import FilePath
 
 
 def check_writable(path: FilePath, suffixes: Sequence[str] = ()) -> str:
@@ -52,10 +52,10 @@ def atomically(path: FilePath) -> Iterator[BinaryIO]:
             temporary.unlink()
 
 
-def write_text(path: FilePath, text: str) -> None:
-    """Write UTF-8 text atomically."""
+def write_json(path: FilePath, value: Any) -> None:
+    """Write dataclasses, arrays and plain values as strict JSON, atomically."""
     with atomically(path) as file:
-        file.write(text.encode("utf-8", errors="backslashreplace"))
+        file.write(to_json(value).encode() + b"\n")
 
 
 def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[float]]) -> None:
@@ -64,58 +64,26 @@ def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[flo
     writer = csv.writer(text)
     writer.writerow("'" + name if re.match(r"\s*[-=+@]|[\t\r]", name) else name for name in header)
     writer.writerows(rows)
-    write_text(path, "\ufeff" + text.getvalue())
+    with atomically(path) as file:
+        file.write(text.getvalue().encode("utf-8-sig", errors="backslashreplace"))
 
 
-def read_document(path: FilePath) -> dict[str, Any]:
-    """Read a JSON result that colgen saved."""
-    try:
-        document = json.loads(decode(read_bytes(path), str(path))[0])
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: this isn't JSON, or is cut short ({error}); give a result saved as .json"
-        ) from None
-    if not isinstance(document, dict) or not str(document.get("format")).startswith("colgen "):
-        raise InputError(f"{path}: this isn't a result that colgen saved; save one with --out FILE.json")
-    return document
+def to_json(value: Any) -> str:
+    """Write dataclasses, arrays and plain values as one line of JSON. Infinities and NaN become null."""
+    return json.dumps(plain_data(value), allow_nan=False)
 
 
-def packed(result: BaseResult, kind: str, version: int) -> dict[str, Any]:
-    """Give the document of a result, for `to_json`: its format, and then its fields."""
-    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
-    return {"format": kind, "version": version} | fields
-
-
-@contextlib.contextmanager
-def unpacking(path: FilePath, kind: str, version: int) -> Iterator[dict[str, Any]]:
-    """Give a saved document of one kind, and report whatever is amiss in it as damage."""
-    document = read_document(path)
-    if document["format"] != kind:
-        raise InputError(f"{path}: this is a {document['format']!r} result, not a {kind!r} one")
-    require_version(path, document.get("version"), version)
-    try:
-        yield document
-    except (KeyError, TypeError, ValueError, IndexError, OverflowError) as error:
-        what = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(f"{path}: the saved result is damaged: {what}") from None
-
-
-def require_version(path: FilePath, found: Any, newest: int) -> None:
-    """Refuse a format from the future."""
-    if not isinstance(found, int) or not 1 <= found <= newest:
-        raise InputError(
-            f"{path}: its format has version {found!r}, and this colgen reads up to {newest}; upgrade colgen"
-        )
-
-
-def history_from(entries: list[dict[str, Any]]) -> tuple[Iteration, ...]:
-    """Rebuild a minimisation's history. JSON has null where there was no objective, bound or gap yet."""
-    absent: dict[str, Any] = {"objective": float("inf"), "bound": float("-inf"), "gap": float("inf")}
-    return tuple(
-        Iteration(**entry | {k: v for k, v in absent.items() if entry[k] is None}) for entry in entries
-    )
+def plain_data(value: Any) -> Any:
+    """Convert to dicts, lists, strings and finite numbers."""
+    if dataclasses.is_dataclass(value):
+        return {field.name: plain_data(getattr(value, field.name)) for field in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {key: plain_data(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if np.isfinite(value).all() else plain_data(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain_data(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _beside(target: Path) -> Path:

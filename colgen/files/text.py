@@ -6,6 +6,8 @@ import unicodedata
 
 from colgen.errors import InputError
 
+FilePath = str | os.PathLike[str]
+
 MOST_BYTES = 500_000_000
 
 _MARKS = [  # UTF-32's marks begin like UTF-16's, so they come first
@@ -17,7 +19,7 @@ _MARKS = [  # UTF-32's marks begin like UTF-16's, so they come first
 ]
 
 
-def read_bytes(path: str | os.PathLike[str], most: int | None = None) -> bytes:
+def read_bytes(path: FilePath, most: int | None = None) -> bytes:
     """Read a whole file, unless it is past the size limit."""
     most = most or MOST_BYTES
     try:

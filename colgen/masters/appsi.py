@@ -1,22 +1,18 @@
-"""Pyomo's persistent solvers, set up for column generation. Importing this module imports Pyomo."""
+"""Pyomo's persistent solvers, set up for column generation."""
 
 import contextlib
 import threading
 from collections.abc import Iterator
 from typing import Any
 
-import pyomo.environ  # noqa: F401  (it registers the writers that some solvers need)
-from pyomo.contrib.appsi import solvers
-
 from colgen.errors import InputError, unknown_name
-from colgen.masters.appsi_highs import MendedHighs
 from colgen.masters.highs_master import HIGHS_OPTIONS
 
-_SOLVERS: dict[str, tuple[type, dict[str, Any]]] = {
-    "highs": (MendedHighs, HIGHS_OPTIONS),
-    "gurobi": (solvers.Gurobi, {"OptimalityTol": 1e-9, "FeasibilityTol": 1e-9, "DualReductions": 0}),
-    "cplex": (solvers.Cplex, {"simplex_tolerances_optimality": 1e-9, "simplex_tolerances_feasibility": 1e-9}),
-    "cbc": (solvers.Cbc, {"dualTolerance": 1e-9, "primalTolerance": 1e-9}),
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "highs": HIGHS_OPTIONS,
+    "gurobi": {"OptimalityTol": 1e-9, "FeasibilityTol": 1e-9, "DualReductions": 0},
+    "cplex": {"simplex_tolerances_optimality": 1e-9, "simplex_tolerances_feasibility": 1e-9},
+    "cbc": {"dualTolerance": 1e-9, "primalTolerance": 1e-9},
 }
 
 _ONE_AT_A_TIME = threading.Lock()  # appsi redirects the whole process's output while it solves
@@ -30,44 +26,46 @@ _VERDICTS = {
 }
 
 
-def open_solver(solver: Any = "highs", options: dict[str, Any] | None = None) -> Any:
-    """Make a silent appsi solver from its name or its class."""
-    name = solver.lower() if isinstance(solver, str) else getattr(solver, "__name__", "").lower()
-    if isinstance(solver, str):
-        if name not in _SOLVERS:
-            raise unknown_name("solver", solver, _SOLVERS)
-        solver = _SOLVERS[name][0]
-    elif solver is solvers.Highs:
-        solver = MendedHighs
-    if not callable(solver):
-        raise InputError(f"solver must be a name or an appsi solver class, not {solver!r}")
-    opened = solver()
-    if not opened.available():
-        raise InputError(f"Pyomo can't use the solver {name!r} ({opened.available()}); install it first")
-    opened.config.load_solution = False
-    own = [key for key in dir(opened) if key.endswith("_options") and not key.startswith("_")]
-    for key in own:  # highs_options, gurobi_options and so on
-        getattr(opened, key).update(_SOLVERS.get(name, (None, {}))[1] | (options or {}))
-    return opened
+class AppsiSolver:
+    """A silent solver for a changing Pyomo model, set up as in `PyomoMaster`. Its `appsi` is Pyomo's own object."""
 
+    def __init__(self, solver: Any = "highs", options: dict[str, Any] | None = None) -> None:
+        import pyomo.environ  # noqa: F401  (it registers the writers that some solvers need)
+        from pyomo.contrib.appsi import solvers
 
-def run_solver(
-    solver: Any, model: Any, time_limit: float, *, afresh: bool = False, mip: bool = False
-) -> tuple[Any, Any]:
-    """Solve, and return a verdict in the words of `MasterSolution.status`, and appsi's results.
+        from colgen.masters.appsi_highs import MendedHighs
 
-    `afresh` makes HiGHS forget its last basis and incumbent. `mip` is for HiGHS only.
-    """
-    highs = solver._solver_model if isinstance(solver, solvers.Highs) else None
-    spent = 0.0
-    if highs is not None:
-        spent = 0.0 if mip else highs.getRunTime()  # an LP's limit is held against all solves so far
-        if afresh:
-            highs.clearSolver()
-    solver.config.time_limit = min(spent + time_limit, 1e9)
-    with _ONE_AT_A_TIME, _on_one_thread(solver) if mip else contextlib.nullcontext():
-        results = solver.solve(model)
-    return _VERDICTS.get(results.termination_condition.name, "failed"), results
+        name = solver.lower() if isinstance(solver, str) else getattr(solver, "__name__", "").lower()
+        if isinstance(solver, str):
+            if name not in _OPTIONS:
+                raise unknown_name("solver", solver, _OPTIONS)
+            solver = getattr(solvers, name.capitalize())
+        if not callable(solver):
+            raise InputError(f"solver must be a name or an appsi solver class, not {solver!r}")
+        opened = self.appsi = MendedHighs() if solver is solvers.Highs else solver()
+        if not opened.available():
+            raise InputError(f"Pyomo can't use the solver {name!r} ({opened.available()}); install it first")
+        opened.config.load_solution, self._is_highs = False, isinstance(opened, solvers.Highs)
+        for key in dir(opened):
+            if key.endswith("_options") and not key.startswith("_"):  # highs_options and so on
+                getattr(opened, key).update(_OPTIONS.get(name, {}) | (options or {}))
+
+    def solve(
+        self, model: Any, time_limit: float, *, afresh: bool = False, mip: bool = False
+    ) -> tuple[Any, Any]:
+        """Give a verdict, which is a `MasterSolution.status` or "infeasible_or_unbounded", and appsi's results.
+
+        `afresh` makes HiGHS forget its last basis and incumbent. `mip` is for HiGHS only.
+        """
+        solver, spent = self.appsi, 0.0
+        if self._is_highs and (highs := solver._solver_model) is not None:
+            spent = 0.0 if mip else highs.getRunTime()  # an LP's limit is held against all solves so far
+            if afresh:
+                highs.clearSolver()
+        solver.config.time_limit = min(spent + time_limit, 1e9)
+        with _ONE_AT_A_TIME, _on_one_thread(solver) if mip else contextlib.nullcontext():
+            results = solver.solve(model)
+        return _VERDICTS.get(results.termination_condition.name, "failed"), results
 
 
 @contextlib.contextmanager

@@ -4,7 +4,7 @@ import functools
 import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns
 from colgen.errors import InputError
 from colgen.master import DUAL_TOLERANCE, PRIMAL_TOLERANCE, MasterProblem, MasterSolution
-from colgen.problem import Rows
+from colgen.problem import Rows, Variables
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
@@ -55,6 +55,14 @@ class HighsMaster(MasterProblem):
 
     def __repr__(self) -> str:
         return f"HighsMaster(options={self.options})" if self.options else "HighsMaster()"
+
+    @classmethod
+    def holding(cls, rows: Rows, variables: Variables, *, options: dict[str, Any] | None = None) -> Self:
+        """Load a whole LP, with presolve and the dual simplex, which suit a single `solve` or `solve_mip`."""
+        master = cls(options=COLD_START | (options or {}))
+        master.load(rows)
+        master.add(variables.columns, variables.lower, variables.upper)
+        return master
 
     def load(self, rows: Rows) -> None:
         import highspy

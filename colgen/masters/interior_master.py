@@ -5,15 +5,14 @@ import math
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints, inner
-from colgen.background import within
+from colgen.arrays import Floats, Ints
 from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.master import MasterProblem, MasterSolution
 from colgen.masters.cholesky import TooDense
-from colgen.masters.highs_master import COLD_START, HighsMaster
-from colgen.masters.interior_point import InteriorPoint
-from colgen.problem import Rows
+from colgen.masters.highs_master import HighsMaster
+from colgen.masters.interior_point import InteriorPoint, inner
+from colgen.problem import Rows, Variables
 
 _TIE_BREAKS = 3
 _ACCURATE = 1e-9
@@ -22,7 +21,7 @@ _STARTS = (0.25, 4.0)
 
 
 class InteriorMaster(MasterProblem):
-    """Solves each LP afresh by interior point, from the centre of the box.
+    """Solves each LP afresh by interior point, from the centre of the box that a `DualStart`'s radius sets.
 
     Its duals lie in the middle of the optimal ones, so they price out few columns where a vertex's would price out
     many. Its values are a vertex unless they use the box. It takes equations with positive sides, and columns from
@@ -59,10 +58,8 @@ class InteriorMaster(MasterProblem):
                         return solution
                     if deadline.expired:
                         return MasterSolution(status="time_limit")
-        highs = HighsMaster(options=COLD_START)
-        highs.load(self._rows)
-        highs.add(self._columns, self._state[0], self._state[1])
-        return highs.solve(deadline.remaining)
+        variables = Variables(self._columns, lower=self._state[0], upper=self._state[1])
+        return HighsMaster.holding(self._rows, variables).solve(deadline.remaining)
 
     def _centre(self) -> Floats | None:
         """Read the centre off the box, whose columns come first. Give None if the LP isn't of the right kind."""
@@ -98,9 +95,8 @@ class InteriorMaster(MasterProblem):
 
     def _method(self, columns: Columns, deadline: Deadline) -> InteriorPoint | None:
         """Analyse the matrix, which SciPy does without a break."""
-        return within(
-            lambda: InteriorPoint(columns.matrix(len(self._rows)), self._rows.lower, deadline), deadline
-        )
+        rows = self._rows
+        return deadline.wait_for(lambda: InteriorPoint(columns.matrix(len(rows)), rows.lower, deadline))
 
     def _find_vertex(self, method: InteriorPoint, values: Floats, deadline: Deadline) -> bool:
         """Go from the middle of the optimal face to a vertex, by minimising random costs over it."""

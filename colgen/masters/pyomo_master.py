@@ -11,6 +11,7 @@ from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.errors import InputError
 from colgen.master import MasterProblem, MasterSolution
+from colgen.masters.appsi import AppsiSolver
 from colgen.problem import Rows
 
 
@@ -49,9 +50,7 @@ class PyomoMaster(MasterProblem):
     def load(self, rows: Rows) -> None:
         import pyomo.environ as pyo
 
-        from colgen.masters.appsi import open_solver
-
-        self._solver = open_solver(self.solver, self.options)
+        self._solver = AppsiSolver(self.solver, self.options)
         self._rows, self._columns, self._own_weight = rows, Columns.empty(), 1.0
         self._variables: list[Any] = []
         self._numbers = itertools.count()
@@ -96,18 +95,16 @@ class PyomoMaster(MasterProblem):
         self._columns, self._own_weight = self._columns.with_costs(costs), own_weight
 
     def solve(self, time_limit: float) -> MasterSolution:
-        from colgen.masters.appsi import open_solver, run_solver
-
         deadline = Deadline(time_limit)
         self._write_rows()
         self._write_objective(self._columns.costs, self._own_weight)
-        verdict, results = run_solver(self._solver, self._model, deadline.remaining)
+        verdict, results = self._solver.solve(self._model, deadline.remaining)
         if verdict == "failed":
-            self._solver = open_solver(self.solver, self.options)
-            verdict, results = run_solver(self._solver, self._model, deadline.remaining)
+            self._solver = AppsiSolver(self.solver, self.options)
+            verdict, results = self._solver.solve(self._model, deadline.remaining)
         if verdict == "infeasible_or_unbounded":  # without costs it can only be infeasible
             self._write_objective(np.zeros(len(self._columns)), 0.0)
-            verdict = run_solver(self._solver, self._model, deadline.remaining)[0]
+            verdict = self._solver.solve(self._model, deadline.remaining)[0]
             verdict = {"optimal": "unbounded", "infeasible_or_unbounded": "infeasible"}.get(verdict, verdict)
         if verdict != "optimal":
             return MasterSolution(status=verdict)
@@ -120,7 +117,7 @@ class PyomoMaster(MasterProblem):
             objective=results.best_feasible_objective,
             values=np.array([_value(variable, primals) for variable in self._variables], dtype=np.float64),
             duals=duals,
-            pivots=getattr(self._solver, "pivots", 0),
+            pivots=getattr(self._solver.appsi, "pivots", 0),
             extras={variable.name: _value(variable, primals) for variable in self._own},
         )
 

@@ -1,32 +1,25 @@
 """Refusing work that memory can't hold."""
 
 import contextlib
-from decimal import Decimal
 from pathlib import Path
 
 from colgen.errors import InputError
+from colgen.runtime.terminal import counted
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _TOO_SMALL_TO_CHECK = 50_000_000
 
 
-def rounded(count: int) -> str:
-    """Write an integer of any size briefly."""
-    return f"{count:,}" if count < 10**12 else f"{Decimal(count):.2e}"
-
-
-def fits(need: int) -> bool:
+def fits_in_memory(need: int) -> bool:
     """Whether that many bytes are free."""
     return need <= _TOO_SMALL_TO_CHECK or need <= available_bytes()
 
 
 def require_memory(what: str, need: int, remedy: str) -> None:
     """Refuse `what` if it needs more bytes than are free."""
-    if not fits(need):
-        free = available_bytes()
-        raise InputError(
-            f"{what} needs about {rounded(need // 10**6)} MB, and {rounded(free // 10**6)} MB are free; {remedy}"
-        )
+    if not fits_in_memory(need):
+        size, free = (counted(count // 10**6, "MB") for count in (need, available_bytes()))
+        raise InputError(f"{what} needs about {size}, and {free} are free; {remedy}")
 
 
 def available_bytes() -> int:

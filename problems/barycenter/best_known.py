@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from colgen import Columns, Deadline, DualStart, PricingOracle, PricingRequest
-from colgen.arrays import Floats, Ints
-from colgen.engine.bounds import relative_gap
+from colgen.kit import Floats, Ints, relative_gap
 from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan
 

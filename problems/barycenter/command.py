@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from colgen import InputError
-from colgen.cli.command import add_table_flags, table_options
-from colgen.cli.display import aligned, counted
-from colgen.files.tables.table import words
+from colgen.cli import add_table_flags, aligned, table_options
+from colgen.kit import Table, counted
 from problems.barycenter.inputs.dataset import Dataset
 from problems.barycenter.inputs.reading import read
 from problems.barycenter.inputs.table_columns import LATITUDES, LONGITUDES
@@ -64,13 +63,13 @@ class BarycenterCommand(SolveCommand):
         columns = {"by": arguments.by, "coords": arguments.coords, "mass": arguments.mass}
         data = read(arguments.files, invert=arguments.invert, options=table_options(arguments), **columns)
         geojson = (getattr(arguments, "out", None) or "").lower().endswith(".geojson")
-        if (arguments.geo or geojson) and set(words(data.axes[0])) & set(LATITUDES):
+        if (arguments.geo or geojson) and set(Table.words(data.axes[0])) & set(LATITUDES):
             raise InputError(f"the first coordinate is {data.axes[0]!r}; give longitude first in --coords")
         if len(data.points) == 1:
             data.notes.append(
                 "warning: one measure is its own barycenter; name what tells measures apart with --by"
             )
-        if not arguments.geo and set(words(data.axes[0])) & set(LONGITUDES):
+        if not arguments.geo and set(Table.words(data.axes[0])) & set(LONGITUDES):
             data.notes.append("distances are in degrees; --geo measures in kilometres")
         if geojson:
             saving.require_places(data)
@@ -89,7 +88,7 @@ class BarycenterCommand(SolveCommand):
         return solve(instance, weights=arguments.weights, geo=arguments.geo, **options)
 
     def document(self, result: Result) -> Any:
-        return saving.document(result)
+        return saving.FORMAT.document(result)
 
     def save(self, result: Result, path: str) -> None:
         saving.save(result, path)

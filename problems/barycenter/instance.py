@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from colgen import Columns, PricingRequest
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.plan import Plan
 
 

@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from colgen import InputError
-from colgen.arrays import Floats, Ints
-from colgen.runtime.memory import require_memory
-from colgen.strategy import require_number
+from colgen.kit import Floats, Ints, require_memory, require_number
 
 
 class ImplicitMatrix:

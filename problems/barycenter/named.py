@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from colgen import ColumnPolicy, Columns, DenseMaster, Pool
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.strategy import Strategy
 from strategies import AllColumns, BestColumns, CapPool, DeleteIdle, FirstColumns, Smoothing
 

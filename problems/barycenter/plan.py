@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
-from colgen.runtime.memory import require_memory
+from colgen.kit import Floats, Ints, require_memory
 
 
 class Plan(NamedTuple):

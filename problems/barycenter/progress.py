@@ -3,11 +3,7 @@
 import math
 
 from colgen import Checkpoint, Columns, Iteration
-from colgen.engine.bounds import relative_gap
-from colgen.engine.duplicates import distinct
-from colgen.engine.run import Run
-from colgen.files.checkpoint import CheckpointFile
-from colgen.files.storage import FilePath
+from colgen.kit import CheckpointFile, FilePath, Run, distinct, relative_gap
 from problems.barycenter.formulation import Formulation
 from problems.barycenter.plan import Plan
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from colgen import BaseResult
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.inputs.dataset import Dataset
 
 

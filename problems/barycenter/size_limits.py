@@ -3,7 +3,7 @@
 import math
 
 from colgen import InputError, MasterProblem, PyomoMaster
-from colgen.runtime.memory import require_memory, rounded
+from colgen.kit import counted, require_memory
 from problems.barycenter.instance import Instance
 
 MOST_ENUMERATED = 10**11
@@ -18,7 +18,7 @@ USE_AUTO = "use the strategy 'auto', which lists no tuples"
 def require_room_for_points(count: int, dimension: int) -> None:
     """Refuse more points than memory can hold. The sizes are measured ones."""
     remedy = "use fewer points, or shrink the images"
-    require_memory(f"a barycenter of {rounded(count)} points", count * (600 + 64 * dimension), remedy)
+    require_memory(f"a barycenter of {counted(count, 'point')}", count * (600 + 64 * dimension), remedy)
 
 
 def is_beyond_proof(sizes: list[int], dimension: int) -> bool:
@@ -44,7 +44,7 @@ def require_enumerable(instance: Instance) -> None:
     """Refuse to sweep over too many tuples."""
     if instance.combinations > MOST_ENUMERATED:
         raise InputError(
-            f"this strategy prices all {rounded(instance.combinations)} tuples in each iteration, "
+            f"this strategy prices all {counted(instance.combinations, 'tuple')} in each iteration, "
             f"and its limit is {MOST_ENUMERATED:.0e}; {USE_AUTO}"
         )
 
@@ -54,7 +54,7 @@ def require_room_for_every_tuple(instance: Instance, master: MasterProblem) -> N
     count, length = instance.combinations, len(instance.sizes)
     per_column = 1500 + 330 * length if isinstance(master, PyomoMaster) else 400 + 110 * length
     remedy = USE_AUTO if count > MOST_ENUMERATED else "use the strategy 'n-col' or 'auto'"
-    what = f"an LP over all {rounded(count)} tuples"
+    what = f"an LP over all {counted(count, 'tuple')}"
     require_memory(what, count * per_column, remedy)
     if count * length >= 2**31:
         raise InputError(f"{what} has more entries than HiGHS can number; {remedy}")

@@ -3,11 +3,8 @@
 from typing import Any
 
 import colgen
-from colgen.engine.bounds import relative_gap
-from colgen.engine.run import Run
-from colgen.engine.verdict import Verdict
-from colgen.files.storage import FilePath
-from colgen.strategy import DEFAULT_GAP
+from colgen import Status
+from colgen.kit import DEFAULT_GAP, FilePath, Run, relative_gap
 from problems.barycenter import size_limits
 from problems.barycenter.best_known import BestKnown
 from problems.barycenter.dantzig_wolfe.reformulation import DantzigWolfe, choose_pair
@@ -120,7 +117,7 @@ def _formulate(best: BestKnown, strategy: Strategy, executor: Any) -> tuple[Form
 
 
 def _result(
-    reduction: Reduction, best: BestKnown, run: Run, verdict: Verdict, names: dict[str, Any]
+    reduction: Reduction, best: BestKnown, run: Run, verdict: tuple[Status, str], names: dict[str, Any]
 ) -> Result:
     """Put the plan and the duals in the caller's rows and units."""
     measures, plan = reduction.measures, reduction.restore_plan(best.plan)

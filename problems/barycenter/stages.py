@@ -5,11 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 import colgen
-from colgen import Status
-from colgen.engine.run import Run
-from colgen.engine.verdict import Verdict
-from colgen.files.storage import FilePath
-from colgen.masters.interior_master import InteriorMaster
+from colgen import InteriorMaster, Status
+from colgen.kit import FilePath, Run
 from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
 from problems.barycenter.instance import Instance
 from problems.barycenter.named import AUTO
@@ -40,13 +37,13 @@ class Stages:
         self._progress, self._solves, self._added = Progress(problem, run, checkpoint), 0, 0
         self.method = "the start alone"
 
-    def run(self, strategy: Strategy, warm_start: Callable[[], bool]) -> Verdict:
+    def run(self, strategy: Strategy, warm_start: Callable[[], bool]) -> tuple[Status, str]:
         """Run every stage, and save. `warm_start` goes first, and says whether it gave the best plan so far."""
         verdict = self._run.attempt(lambda: self._start_and_loop(strategy, has_plan=warm_start()))
         self._progress.save()
         return verdict
 
-    def _start_and_loop(self, strategy: Strategy, *, has_plan: bool) -> Verdict:
+    def _start_and_loop(self, strategy: Strategy, *, has_plan: bool) -> tuple[Status, str]:
         """If the entropic start fails or misleads, go on from the transport start."""
         best, gap = self._best, strategy.limits.gap
         self.method = _SHORTCUTS.get(strategy.start, "the start") + " alone"
@@ -66,7 +63,7 @@ class Stages:
             strategy = strategy.replace(limits=strategy.limits.replace(iteration_limit=left))
         return self._start_and_loop(strategy.replace(start="transport"), has_plan=usable)
 
-    def _loop(self, strategy: Strategy) -> Verdict:
+    def _loop(self, strategy: Strategy) -> tuple[Status, str]:
         problem, best, instance = self._problem, self._best, self._problem.instance
         boxed, rows = problem.dual_start().radius is not None, len(instance.masses)
 

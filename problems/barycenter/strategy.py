@@ -7,8 +7,7 @@ from typing import ClassVar
 
 import colgen
 from colgen import InputError
-from colgen.errors import unknown_name
-from colgen.strategy import require_number
+from colgen.kit import require_number, unknown_name
 from problems.barycenter.dantzig_wolfe.transportation import SOLVERS
 from problems.barycenter.starts.ordering import STARTS
 from strategies import AllColumns

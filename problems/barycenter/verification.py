@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colgen import Deadline, InputError, PricingRequest, Status
-from colgen.engine.bounds import OPTIMAL_GAP, relative_gap
-from colgen.strategy import Limits
+from colgen import Deadline, InputError, Limits, PricingRequest, Status
+from colgen.kit import OPTIMAL_GAP, relative_gap
 from problems.barycenter.inputs.dataset import Dataset
 from problems.barycenter.inputs.measures import Arrays, Masses, Measures, Weights, check_measures
 from problems.barycenter.inputs.reduction import Reduction

@@ -22,8 +22,7 @@ from colgen import (
     Solution,
     Variables,
 )
-from colgen.arrays import Floats
-from colgen.masters.highs_master import COLD_START
+from colgen.kit import Floats
 from problems.blocks.extraction import LinearModel
 from problems.blocks.highs_oracle import HighsOracle
 from problems.blocks.partition import LINKING, Partition
@@ -142,10 +141,10 @@ class Decomposition(Problem, BranchingRule):
 
     def _compact(self, options: dict[str, Any]) -> HighsMaster:
         linear = self.linear
-        highs = HighsMaster(options=COLD_START | {"dual_feasibility_tolerance": 1e-7} | options)
-        highs.load(Rows(lower=linear.row_lower, upper=linear.row_upper))
-        highs.add(Columns.from_matrix(linear.sign * linear.costs, linear.matrix), linear.lower, linear.upper)
-        return highs
+        columns = Columns.from_matrix(linear.sign * linear.costs, linear.matrix)
+        variables = Variables(columns, lower=linear.lower, upper=linear.upper)
+        rows = Rows(lower=linear.row_lower, upper=linear.row_upper)
+        return HighsMaster.holding(rows, variables, options={"dual_feasibility_tolerance": 1e-7} | options)
 
     def answer(self, solution: Solution) -> Floats:
         x, keys = np.zeros(len(self.linear.variables)), solution.columns.keys

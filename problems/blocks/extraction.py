@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from colgen import InputError
-from colgen.arrays import Flags, Floats
+from colgen.kit import Flags, Floats
 
 _NOT_LINEAR = ("SOSConstraint", "LogicalConstraint", "Disjunct", "Disjunction", "Complementarity", "Arc")
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from colgen import Deadline, PricingOracle, PricingRequest, PricingResult
-from colgen.arrays import Flags, Floats
+from colgen.kit import AppsiSolver, Flags, Floats
 from problems.blocks.subproblem import Subproblem
 
 
@@ -66,8 +66,6 @@ class _Model:
     def __init__(self, matrix: Any, row_lower: Floats, row_upper: Floats, integer: Flags) -> None:
         import pyomo.environ as pyo
 
-        from colgen.masters.appsi import open_solver
-
         model = self._model = pyo.ConcreteModel()
         indices, self._is_mip = range(len(integer)), bool(integer.any())
         model.x = pyo.Var(indices, domain=lambda _, j: pyo.Integers if integer[j] else pyo.Reals)
@@ -87,10 +85,10 @@ class _Model:
             "mip_feasibility_tolerance": 1e-8,
             "dual_feasibility_tolerance": 1e-7,
         }
-        self._solver = open_solver(
+        self._solver = AppsiSolver(
             "highs", options | {"presolve": "on" if self._is_mip else "off", "simplex_strategy": 1}
         )
-        changes = self._solver.update_config  # only costs and bounds ever change
+        changes = self._solver.appsi.update_config  # only costs and bounds ever change
         changes.check_for_new_or_removed_constraints = changes.check_for_new_or_removed_vars = False
         changes.check_for_new_or_removed_params = changes.check_for_new_objective = False
         changes.update_constraints = changes.update_named_expressions = changes.update_objective = False
@@ -100,17 +98,15 @@ class _Model:
         self, costs: Floats, lower: Floats, upper: Floats, deadline: Deadline
     ) -> tuple[str, Floats, float | None]:
         """Return the verdict, a point or an empty array, and a proven bound if there is one."""
-        from colgen.masters.appsi import run_solver
-
         model = self._model
         for parameter, cost in zip(model.cost.values(), costs.tolist(), strict=True):
             parameter.value = cost
         changed = np.flatnonzero((self._bounds != [lower, upper]).any(axis=0)).tolist()
         for j in changed:
             model.x[j].bounds = (float(lower[j]), float(upper[j]))
-        self._solver.update_config.update_vars, self._bounds = bool(changed), np.array([lower, upper])
+        self._solver.appsi.update_config.update_vars, self._bounds = bool(changed), np.array([lower, upper])
         # Starting afresh makes the answer the same on any worker, whatever it solved before.
-        verdict, results = run_solver(self._solver, model, deadline.remaining, afresh=True, mip=self._is_mip)
+        verdict, results = self._solver.solve(model, deadline.remaining, afresh=True, mip=self._is_mip)
         if verdict != "optimal":
             bound = results.best_objective_bound if self._is_mip and verdict == "time_limit" else None
             return verdict, np.zeros(0), bound

@@ -6,7 +6,7 @@ import numpy as np
 
 from colgen import InputError, PricingOracle, PricingRequest, PricingResult
 from problems.blocks.subproblem import Subproblem
-from strategies.pricing.knapsack import Knapsack
+from strategies import Knapsack
 
 
 class KnapsackOracle(PricingOracle):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from colgen import InputError
-from colgen.arrays import Ints
+from colgen.kit import Ints
 from problems.blocks.extraction import LinearModel
 
 LINKING = -1

@@ -9,9 +9,7 @@ import numpy as np
 
 import colgen
 from colgen import BaseResult, Status
-from colgen.engine.run import Run
-from colgen.files.storage import FilePath
-from colgen.strategy import DEFAULT_GAP
+from colgen.kit import DEFAULT_GAP, FilePath, Run
 from problems.blocks.decomposition import Decomposition, Oracles
 from problems.blocks.extraction import LinearModel, extract
 from problems.blocks.partition import LINKING, partition

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from colgen import Columns, ContractError, Decision, PricingRequest, PricingResult
-from colgen.arrays import Flags, Floats
+from colgen.kit import Flags, Floats
 
 # A column's key is a vector: its block, whether it is a ray, and then its values of the block's variables.
 BLOCK, IS_RAY, VALUES = 0, 1, 2

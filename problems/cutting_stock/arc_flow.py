@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colgen import Columns, Decision, Solution
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from strategies import BranchingRule
 
 

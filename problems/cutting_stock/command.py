@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
 
-from colgen.cli.command import add_table_flags, table_options
-from colgen.cli.display import aligned, counted
+from colgen.cli import add_table_flags, aligned, table_options
+from colgen.kit import counted
 from problems.cutting_stock import saving
 from problems.cutting_stock.plotting import plot
 from problems.cutting_stock.reading import Dataset, read
@@ -49,7 +49,7 @@ class CuttingStockCommand(SolveCommand):
         )
 
     def document(self, result: Result) -> Any:
-        return saving.document(result)
+        return saving.FORMAT.document(result)
 
     def save(self, result: Result, path: str) -> None:
         saving.save(result, path)

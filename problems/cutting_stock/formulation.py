@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from colgen import Columns, DualStart, PricingOracle, PricingRequest, PricingResult, Problem, Rows, Solution
-from colgen.arrays import Ints
+from colgen.kit import Ints
 from problems.cutting_stock.order import Length, Order, check_order
-from strategies.pricing.knapsack import Knapsack
+from strategies import Knapsack
 
 _QUICK_LIMIT = 2000
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from colgen import InputError
-from colgen.arrays import Ints
+from colgen.kit import Ints
 
 Length = float | str | Decimal | Fraction
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from colgen.files.pictures import axes_for
+from colgen.kit import axes_for
 from problems.cutting_stock.result import Result
 
 _MOST_PATTERNS = 30

@@ -1,11 +1,10 @@
 """Orders from files: BPPLIB's two formats, and tables."""
 
-import os
 import re
 from dataclasses import dataclass
 
-from colgen import InputError
-from colgen.files.tables import Table, TableOptions, parse_table, read_bytes, words_of_lines
+from colgen import InputError, TableOptions
+from colgen.kit import FilePath, InputFile, Table
 from problems.cutting_stock.order import check_order
 
 _WIDTHS = ("width", "widths", "length", "lengths", "size", "sizes")
@@ -23,7 +22,7 @@ class Dataset:
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
     capacity: float | str | None = None,
     width: str | None = None,
@@ -41,14 +40,14 @@ def read(
         A table's columns, if their names aren't obvious.
     options : colgen.TableOptions, optional
     """
-    options, content, name = options or TableOptions(), read_bytes(path), str(path)
-    lines = words_of_lines(content, name, options) if options.header is None else None
+    options, file, name = options or TableOptions(), InputFile(path, options), str(path)
+    lines = file.lines() if options.header is None else None
     if lines and _is_bpplib(lines, name, capacity is not None):
         _refuse_commas(lines, name)
         widths, demands, roll = _bpplib(lines, name, capacity)
         places, notes = [f"{name}, line {number}" for number, _ in lines[2:]], ["BPPLIB format"]
     else:
-        table = parse_table(content, name, options, [width or "", demand or "", *_WIDTHS, *_DEMANDS])
+        table = file.table([width or "", demand or "", *_WIDTHS, *_DEMANDS])
         if capacity is None:
             raise InputError(
                 f"{name}: this is a table, not a BPPLIB file, so give the roll's width with --capacity"

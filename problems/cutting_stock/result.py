@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colgen import BaseResult, Solution
-from colgen.engine.run import Run
+from colgen.kit import Run
 from problems.cutting_stock.formulation import CuttingStock
 from problems.cutting_stock.order import Order, plain
 from strategies import IntegerResult

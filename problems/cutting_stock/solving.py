@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import colgen
-from colgen.engine.run import Run
-from colgen.files.storage import FilePath
-from colgen.strategy import DEFAULT_GAP
+from colgen.kit import DEFAULT_GAP, FilePath, Run
 from problems.cutting_stock.arc_flow import ArcBranching
 from problems.cutting_stock.formulation import CuttingStock
 from problems.cutting_stock.order import Length

@@ -8,7 +8,7 @@ import numpy as np
 
 from colgen import Result, Solution, Status
 from colgen.engine.duplicates import column_hashes
-from colgen.strategy import require_number
+from colgen.kit import require_number
 from strategies.integer.node import Node
 from strategies.integer.state import WHOLE, SearchState, fractional
 

@@ -19,10 +19,9 @@ from colgen import (
     Solution,
     Variables,
 )
-from colgen.arrays import Flags, Floats
 from colgen.engine.border import Border
 from colgen.engine.checks import check_pricing
-from colgen.engine.duplicates import distinct
+from colgen.kit import Flags, Floats, distinct
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colgen import Columns, HighsMaster, Solution
-from colgen.masters.highs_master import COLD_START
-from colgen.strategy import require_number
+from colgen import Columns, HighsMaster, Solution, Variables
+from colgen.kit import require_number
 from strategies.integer.state import SearchState
 
 
@@ -31,22 +30,20 @@ def solve_restricted(state: SearchState, settings: RestrictedMip, columns: Colum
     variables = state.root.variables
     if state.strategy.master.extended or not len(columns):  # HiGHS wouldn't see the master's own rows
         return
-    options = COLD_START | {"mip_max_nodes": settings.node_limit}
-    options |= {"mip_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-7}
+    options = {"mip_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-7}
+    options["mip_max_nodes"] = settings.node_limit
     if state.best[1] is not None:
         step = 1 - 1e-4 if state.problem.integer_objective else 0
         options["objective_bound"] = state.best[0] - step - state.border.inward(state.problem.constant)
-    mip = HighsMaster(options=options)
-    mip.load(state.rows)
     everything, count = Columns.concatenate([variables.columns, columns]), len(columns)
-    mip.add(
+    unknowns = Variables(
         everything.with_costs(state.border.inward(everything.costs)),
-        np.append(variables.lower, np.zeros(count)),
-        np.append(variables.upper, np.full(count, np.inf)),
+        lower=np.append(variables.lower, np.zeros(count)),
+        upper=np.append(variables.upper, np.full(count, np.inf)),
     )
-    values = mip.solve_mip(
-        np.append(variables.integer, np.ones(count, dtype=bool)), state.run.deadline.remaining / 4
-    )
+    mip = HighsMaster.holding(state.rows, unknowns, options=options)
+    whole = np.append(variables.integer, np.ones(count, dtype=bool))
+    values = mip.solve_mip(whole, state.run.deadline.remaining / 4)
     if values is not None:
         solution = Solution(
             columns=columns, values=values[len(variables) :], variables=values[: len(variables)]

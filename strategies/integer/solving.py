@@ -8,12 +8,8 @@ import numpy as np
 import colgen
 from colgen import Columns, Deadline, InputError, Problem, Result, Solution, Status, Strategy
 from colgen.engine.border import Border
-from colgen.engine.bounds import OPTIMAL_GAP
-from colgen.engine.duplicates import distinct
-from colgen.engine.run import Run
 from colgen.engine.verdict import Verdict, gap_verdict
-from colgen.files.storage import FilePath
-from colgen.strategy import DEFAULT_GAP, require_number
+from colgen.kit import DEFAULT_GAP, OPTIMAL_GAP, FilePath, Run, distinct, require_number
 from strategies.integer.branching import BranchingRule
 from strategies.integer.diving import Diving, dive
 from strategies.integer.restricted_mip import RestrictedMip, solve_restricted

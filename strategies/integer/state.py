@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 
 from colgen import Columns, ContractError, Iteration, Limits, Result, Solution, Strategy, Variables
-from colgen.arrays import Flags, Floats, Ints
 from colgen.engine.border import Border
-from colgen.engine.bounds import relative_gap
 from colgen.engine.loop import Loop
-from colgen.engine.run import Run
+from colgen.kit import Flags, Floats, Ints, Run, relative_gap
 from strategies.integer.branching import BranchingRule
 from strategies.integer.node import Node, NodeProblem
 

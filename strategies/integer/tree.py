@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from colgen import Columns, Result, Solution, Status
-from colgen.engine.bounds import OPTIMAL_GAP
-from colgen.engine.duplicates import distinct
 from colgen.engine.verdict import Verdict, gap_verdict
+from colgen.kit import OPTIMAL_GAP, distinct
 from strategies.integer.node import Node
 from strategies.integer.state import SearchState, fractional
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 
 MOST_STEPS = 20_000_000
 """What one call may store, at 8 bytes each. It also keeps a call to a fraction of a second."""

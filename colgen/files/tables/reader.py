@@ -1,8 +1,9 @@
 """Finding a table's header and body among a file's rows."""
 
+import io
 import itertools
-import os
 import re
+import zipfile
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from colgen.files import text
 from colgen.files.tables import delimited, workbook
 from colgen.files.tables.delimited import SAMPLE, Row
 from colgen.files.tables.numerals import MISSING, is_number
-from colgen.files.tables.table import Table, fold
+from colgen.files.tables.table import Table
 
 MOST_ROWS = 5_000_000
 
@@ -47,31 +48,48 @@ class TableOptions:
             raise InputError(f"the decimal mark is {self.decimal!r}; give . or ,")
 
 
-def read_table(path: str | os.PathLike[str], options: TableOptions, expected: Iterable[str] = ()) -> Table:
-    """Read delimited text or an xlsx workbook. `expected` names help to tell the header from titles."""
-    return parse_table(text.read_bytes(path), str(path), options, expected)
+class InputFile:
+    """A user's file, read once and held to the size limit. `name` is what errors call it; `content` is its bytes."""
 
+    def __init__(self, path: text.FilePath, options: TableOptions | None = None) -> None:
+        self.name, self.content, self._options = str(path), text.read_bytes(path), options or TableOptions()
 
-def parse_table(content: bytes, name: str, options: TableOptions, expected: Iterable[str] = ()) -> Table:
-    """Read a table from a file's bytes."""
-    if workbook.is_archive(content):
-        notes: list[str] = []
-        rows, delimiter = _padded(workbook.sheet_rows(content, name, options.sheet, notes)), ""
-    else:
-        decoded, notes = _decode(content, name, options)
-        rows, delimiter = delimited.split(decoded, name, options.delimiter)
-    table = _assemble(rows, name, options.header, {fold(word) for word in expected})
-    table.decimal, table.semicolons = options.decimal, delimiter == ";"
-    table.notes += notes
-    return table
+    def table(self, expected: Iterable[str] = ()) -> Table:
+        """Read delimited text or an xlsx workbook. `expected` names help to tell the header from titles."""
+        name, options = self.name, self._options
+        if workbook.is_archive(self.content):
+            notes: list[str] = []
+            rows, delimiter = _padded(workbook.sheet_rows(self.archive(), name, options.sheet, notes)), ""
+        else:
+            decoded, notes = self._decode()
+            rows, delimiter = delimited.split(decoded, name, options.delimiter)
+        table = _assemble(rows, name, options.header, {Table.fold(word) for word in expected})
+        table.decimal, table.semicolons = options.decimal, delimiter == ";"
+        table.notes += notes
+        return table
 
+    def lines(self) -> list[Row]:
+        """Read a file that is no table as numbered lines of words, which spaces or semicolons part."""
+        lines = enumerate([] if workbook.is_archive(self.content) else self._decode()[0].split("\n"), 1)
+        return [(number, words) for number, line in lines if (words := re.findall(r'[^\s;"]+', line))]
 
-def words_of_lines(content: bytes, name: str, options: TableOptions) -> list[Row]:
-    """Read a file that is no table as numbered lines of words, which spaces or semicolons part."""
-    if workbook.is_archive(content):
-        return []
-    lines = enumerate(_decode(content, name, options)[0].split("\n"), 1)
-    return [(number, words) for number, line in lines if (words := re.findall(r'[^\s;"]+', line))]
+    def archive(self) -> io.BytesIO:
+        """Open a zip archive, such as xlsx or npz, if it is within the size limit when unpacked."""
+        name, most = self.name, text.MOST_BYTES
+        try:
+            with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
+                size = sum(member.file_size for member in archive.infolist())
+        except zipfile.BadZipFile as error:
+            raise InputError(f"{name}: the file is damaged ({error})") from None
+        if size > most:
+            raise InputError(f"{name}: unpacked, the file is past the limit of {most // 10**6} MB")
+        return io.BytesIO(self.content)
+
+    def _decode(self) -> tuple[str, list[str]]:
+        decoded, notes = text.decode(self.content, self.name, self._options.encoding)
+        if decoded.count("\n") > MOST_ROWS:
+            raise InputError(f"{self.name}: the file is past the limit of {MOST_ROWS:,} lines")
+        return decoded, notes
 
 
 def _padded(rows: Iterator[Row]) -> Iterator[Row]:
@@ -79,13 +97,6 @@ def _padded(rows: Iterator[Row]) -> Iterator[Row]:
     sample = list(itertools.islice(rows, SAMPLE))
     width = max((len(cells) for _, cells in sample), default=0)
     return ((line, cells + [""] * (width - len(cells))) for line, cells in itertools.chain(sample, rows))
-
-
-def _decode(content: bytes, name: str, options: TableOptions) -> tuple[str, list[str]]:
-    decoded, notes = text.decode(content, name, options.encoding)
-    if decoded.count("\n") > MOST_ROWS:
-        raise InputError(f"{name}: the file is past the limit of {MOST_ROWS:,} lines")
-    return decoded, notes
 
 
 def _assemble(rows: Iterator[Row], name: str, header_line: int | None, expected: set[str]) -> Table:
@@ -160,7 +171,7 @@ def _find_header(sample: list[Row], name: str, expected: set[str]) -> tuple[list
     if headers:
         # Of several, the header has the expected names, then the most names, then comes last.
         k, header = max(
-            headers, key=lambda h: (len(expected & set(map(fold, h[1]))), sum(map(bool, h[1])), h[0])
+            headers, key=lambda h: (len(expected & set(map(Table.fold, h[1]))), sum(map(bool, h[1])), h[0])
         )
         return header, k + 1
     for k, cells in above:

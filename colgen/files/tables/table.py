@@ -13,16 +13,6 @@ from colgen.errors import InputError, unknown_name
 from colgen.files.tables import numerals
 
 
-def fold(name: str) -> str:
-    """Reduce a column's name to what matters in comparing it."""
-    return " ".join(name.casefold().replace("_", " ").split())
-
-
-def words(name: str) -> list[str]:
-    """Split a column's name into lower-case words, without a unit in brackets."""
-    return re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", name).casefold())
-
-
 @dataclass(eq=False)
 class Table:
     """Columns of trimmed text.
@@ -51,10 +41,20 @@ class Table:
     semicolons: bool = False
     notes: list[str] = field(default_factory=list)
 
+    @staticmethod
+    def fold(name: str) -> str:
+        """Reduce a column's name to what matters in comparing it."""
+        return " ".join(name.casefold().replace("_", " ").split())
+
+    @staticmethod
+    def words(name: str) -> list[str]:
+        """Split a column's name into lower-case words, without a unit in brackets."""
+        return re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", name).casefold())
+
     def find(self, name: str) -> int:
         """Locate a column by its name in any letter case, or by its number from 1."""
         exact = [c for c, known in enumerate(self.names) if known == name.strip()]
-        matches = exact or [c for c, known in enumerate(self.names) if fold(known) == fold(name)]
+        matches = exact or [c for c, known in enumerate(self.names) if self.fold(known) == self.fold(name)]
         if len(matches) > 1:
             places = " and ".join(str(c + 1) for c in matches)
             raise InputError(
@@ -73,7 +73,7 @@ class Table:
 
     def obvious(self, among: Iterable[int], known: Sequence[str], flag: str) -> list[int]:
         """Find the one column, or none, that has one of the `known` names. `flag` settles a tie."""
-        matches = [c for c in among if " ".join(words(self.names[c])) in known]
+        matches = [c for c in among if " ".join(self.words(self.names[c])) in known]
         if len(matches) > 1:
             raise InputError(f"{self.source}: {self.listed(matches)} could each be meant; choose with {flag}")
         return matches

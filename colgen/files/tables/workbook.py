@@ -4,12 +4,10 @@ import datetime
 import io
 import unicodedata
 import warnings
-import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from colgen.errors import InputError, unknown_name
-from colgen.files import text
 from colgen.files.tables.delimited import Row
 from colgen.files.tables.numerals import is_number
 from colgen.files.tables.table import Table
@@ -20,25 +18,13 @@ def is_archive(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def require_small_archive(content: bytes, name: str) -> None:
-    """Hold an archive to the size limit as it would be unpacked."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-    except zipfile.BadZipFile as error:
-        raise InputError(f"{name}: the file is damaged ({error})") from None
-    if size > text.MOST_BYTES:
-        raise InputError(f"{name}: unpacked, the file is past the limit of {text.MOST_BYTES // 10**6} MB")
-
-
-def sheet_rows(content: bytes, name: str, sheet: str | None, notes: list[str]) -> Iterator[Row]:
+def sheet_rows(archive: io.BytesIO, name: str, sheet: str | None, notes: list[str]) -> Iterator[Row]:
     """Yield the rows that aren't blank, of the named sheet or of the only one with numbers. Add to `notes`."""
     import openpyxl
 
-    require_small_archive(content, name)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and other things that aren't data
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(archive, read_only=True, data_only=True)
         filled = {page.title: page for page in book.worksheets if next(_rows(page), None)}
         if sheet is None and len(filled) > 1:
             numeric = [title for title, page in filled.items() if _has_numbers(page)]

@@ -17,7 +17,7 @@ from colgen import (
     Rows,
     Solution,
 )
-from colgen.arrays import Floats
+from colgen.kit import Floats
 from problems.barycenter.best_known import BestKnown
 from problems.barycenter.dantzig_wolfe.transportation import SOLVERS, potentials
 from problems.barycenter.formulation import Formulation

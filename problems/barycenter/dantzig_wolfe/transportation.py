@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from colgen.arrays import Floats
-from colgen.deadline import Deadline
+from colgen import Deadline
+from colgen.kit import AppsiSolver, Floats
 
 
 class Transportation(ABC):
@@ -64,8 +64,6 @@ class PyomoTransportation(Transportation):
     def __init__(self, supplies: Floats, demands: Floats) -> None:
         import pyomo.environ as pyo
 
-        from colgen.masters.appsi import open_solver
-
         super().__init__(supplies, demands)
         model = self._model = pyo.ConcreteModel()
         sources, sinks = range(len(supplies)), range(len(demands))
@@ -76,14 +74,12 @@ class PyomoTransportation(Transportation):
         )
         model.demand = pyo.Constraint(sinks, rule=lambda m, j: sum(m.flow[:, j]) == self._TOTAL * demands[j])
         model.total = pyo.Objective(expr=pyo.sum_product(model.cost, model.flow))
-        self._solver = open_solver()
+        self._solver = AppsiSolver()
 
     def solve(self, costs: Floats, deadline: Deadline) -> Floats | None:
-        from colgen.masters.appsi import run_solver
-
         for parameter, cost in zip(self._model.cost.values(), costs.ravel().tolist(), strict=True):
             parameter.value = cost
-        verdict, results = run_solver(self._solver, self._model, deadline.remaining)
+        verdict, results = self._solver.solve(self._model, deadline.remaining)
         if verdict != "optimal":
             return None
         primals = results.solution_loader.get_primals()

@@ -2,14 +2,14 @@
 
 import io
 import warnings
-import zipfile
 import zlib
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 
 from colgen import InputError
-from colgen.files.tables.workbook import require_small_archive
+from colgen.kit import InputFile
 from problems.barycenter.inputs.dataset import Dataset, axis_names
 from problems.barycenter.inputs.measures import check_cloud, check_masses
 
@@ -19,13 +19,14 @@ MOST_PIXELS = 16_000_000
 _FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "PPM", "WEBP")
 
 
-def from_image(content: bytes, name: str, invert: bool) -> Dataset:
+def from_image(file: InputFile, invert: bool) -> Dataset:
     """Make a measure with a point at each pixel that has mass. x runs right, and y up from the bottom row."""
     from PIL import Image, ImageOps, UnidentifiedImageError
 
+    name = file.name
     try:
         with warnings.catch_warnings(action="ignore"):  # our limit on size is below Pillow's warning
-            image: Any = Image.open(io.BytesIO(content), formats=_FORMATS)
+            image: Any = Image.open(io.BytesIO(file.content), formats=_FORMATS)
         if image.width * image.height > MOST_PIXELS:
             raise Image.DecompressionBombError
         if getattr(image, "n_frames", 1) > 1:
@@ -64,21 +65,13 @@ def from_image(content: bytes, name: str, invert: bool) -> Dataset:
     )
 
 
-def from_npz(content: bytes, name: str) -> Dataset:
+def from_npz(file: InputFile) -> Dataset:
     """Read `points` with optional `masses` and `labels`; or else one array per measure."""
-    require_small_archive(content, name)
+    name, stream = file.name, file.archive()
     try:
-        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+        with np.load(stream, allow_pickle=False) as archive:
             arrays = {key: np.asarray(archive[key]) for key in archive.files}
-    except (
-        ValueError,
-        OSError,
-        EOFError,
-        AttributeError,
-        TypeError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as error:
+    except (ValueError, OSError, EOFError, AttributeError, TypeError, BadZipFile, zlib.error) as error:
         raise InputError(f"{name}: this isn't an npz archive of plain arrays ({error})") from None
     if [array.ndim for array in arrays.values()] == [3]:  # whatever its name, it can be nothing else
         measures = _stacked({"points": next(iter(arrays.values()))}, name)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from colgen.arrays import Floats
+from colgen.kit import Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from colgen import InputError
-from colgen.arrays import Floats
+from colgen.kit import Floats
 
 EARTH_RADIUS = 6371.0088
 ACCURATE_WITHIN = 1000.0

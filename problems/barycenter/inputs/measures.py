@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from colgen import InputError
-from colgen.arrays import Floats
-from colgen.errors import unknown_name
+from colgen.kit import Floats, unknown_name
 from problems.barycenter.inputs.dataset import Dataset, axis_names
 from problems.barycenter.inputs.geo import LocalMap, check_degrees
 from problems.barycenter.size_limits import require_room_for_points

@@ -8,11 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from colgen import InputError
-from colgen.arrays import Floats
-from colgen.files.tables import Table, TableOptions, read_bytes, read_table
-from colgen.files.tables.table import fold
-from colgen.files.tables.workbook import frame_table
+from colgen import InputError, TableOptions
+from colgen.kit import Floats, InputFile, Table, frame_table
 from problems.barycenter.inputs.array_files import IMAGE_SUFFIXES, from_image, from_npz
 from problems.barycenter.inputs.dataset import Dataset
 from problems.barycenter.inputs.table_columns import OBVIOUS_NAMES, choose_columns
@@ -67,18 +64,14 @@ def read(
         elif (suffix := Path(source).suffix.lower()) in (*IMAGE_SUFFIXES, ".npz"):
             if by or coords or mass:
                 raise InputError(f"{source}: this is no table, so --by, --coords and --mass don't apply")
-            content = read_bytes(source)
-            parts.append(
-                from_npz(content, str(source))
-                if suffix == ".npz"
-                else from_image(content, str(source), invert)
-            )
+            file = InputFile(source)
+            parts.append(from_npz(file) if suffix == ".npz" else from_image(file, invert))
             names.append(str(source))
             continue
         elif suffix == ".npy":
             raise InputError(f"{source}: .npy isn't read; save it with numpy.savez(path, points=array)")
         else:
-            table = read_table(source, options, [*by, *coords, mass or "", *OBVIOUS_NAMES])
+            table = InputFile(source, options).table([*by, *coords, mass or "", *OBVIOUS_NAMES])
         parts.append(_from_table(table, by, coords, mass, len(listed) == 1, options.skip_missing))
         names.append(table.source)
     return _join(parts, names, merge=bool(by))
@@ -101,7 +94,11 @@ def _from_table(
     order, cuts = groups.argsort(kind="stable"), np.bincount(groups).cumsum()[:-1]
 
     last = len(groups) - 1
-    if chosen.by and groups[last] not in groups[:last] and fold(table.columns[chosen.by[0]][last]) in _TOTALS:
+    if (
+        chosen.by
+        and groups[last] not in groups[:last]
+        and Table.fold(table.columns[chosen.by[0]][last]) in _TOTALS
+    ):
         raise table.fault(last, chosen.by[0], "marks this row as a total, not a point; remove or rename it")
 
     def names(columns: list[int]) -> str:
@@ -137,7 +134,7 @@ def _join(parts: list[Dataset], sources: list[str], merge: bool) -> Dataset:
     for number, (part, source) in enumerate(zip(parts, sources, strict=True)):
         if len(part.axes) != len(axes):
             raise InputError(f"{source} has {len(part.axes)} coordinates, but {sources[0]} has {len(axes)}")
-        theirs, ours = [fold(axis) for axis in part.axes], [fold(axis) for axis in axes]
+        theirs, ours = [Table.fold(axis) for axis in part.axes], [Table.fold(axis) for axis in axes]
         order = [theirs.index(axis) for axis in ours] if sorted(set(theirs)) == sorted(ours) else slice(None)
         for place, label in enumerate(part.labels):
             _, points, masses = pieces.setdefault(label if merge else (number, place), (label, [], []))
@@ -159,7 +156,7 @@ def _lookalikes(parts: list[Dataset]) -> list[str]:
     """Point out the first two labels that may be one label typed in two ways."""
     seen: dict[str, str] = {}
     for label in (label for part in parts for label in part.labels):
-        other = seen.setdefault(fold(unicodedata.normalize("NFKC", label)).rstrip("."), label)
+        other = seen.setdefault(Table.fold(unicodedata.normalize("NFKC", label)).rstrip("."), label)
         if other != label:
             return [f"warning: {other!r} and {label!r} look alike, but count as different measures"]
     return []

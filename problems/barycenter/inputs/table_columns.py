@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from colgen import InputError
-from colgen.files.tables import Table
-from colgen.files.tables.table import words
+from colgen.kit import Table
 
 LONGITUDES = ("longitude", "lon", "long", "lng")
 LATITUDES = ("latitude", "lat")
@@ -63,7 +62,7 @@ def choose_columns(
 def _coordinates(table: Table, free: list[int]) -> list[int]:
     systems = []
     for system in _AXES:
-        axes = [[c for c in free if set(words(table.names[c])) & set(axis)] for axis in system]
+        axes = [[c for c in free if set(table.words(table.names[c])) & set(axis)] for axis in system]
         if axes[0] and axes[1]:
             systems.append(axes)
     if len(systems) > 1 or any(len(axis) > 1 for axes in systems for axis in axes):
@@ -73,7 +72,7 @@ def _coordinates(table: Table, free: list[int]) -> list[int]:
         )
     if systems:
         return [c for axis in systems[0] for c in axis]
-    rest = [c for c in free if (words(table.names[c]) or [""])[0] not in _ROW_NUMBERS]
+    rest = [c for c in free if (table.words(table.names[c]) or [""])[0] not in _ROW_NUMBERS]
     numeric = [c for c in rest if table.looks_numeric(c)]
     # One numeric column, or a run such as x1, x2, x3, can be nothing else.
     stems = {table.names[c].casefold().rstrip("0123456789") for c in numeric}

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
-from colgen.runtime.compiled import kernel, subroutine
+from colgen.kit import Floats, Ints, kernel, subroutine
 
 BEST, FLOOR = 0, 1
 

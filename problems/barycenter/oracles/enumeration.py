@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from colgen import Deadline, PricingOracle, PricingRequest, PricingResult
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.instance import Instance
 from problems.barycenter.oracles.local_search import members_of, spread_out
 from problems.barycenter.oracles.sweep import Sweep

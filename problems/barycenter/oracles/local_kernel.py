@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
-from colgen.runtime.compiled import kernel, subroutine
+from colgen.kit import Floats, Ints, kernel, subroutine
 
 
 @kernel

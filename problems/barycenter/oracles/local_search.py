@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from colgen import Columns, PricingOracle, PricingRequest, PricingResult
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.instance import Instance
 
 MOST_ENTRIES = 500_000

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from colgen import Deadline, PricingRequest
-from colgen.arrays import Floats, Ints
-from colgen.runtime.memory import require_memory
+from colgen.kit import Floats, Ints, require_memory
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuple_sums, tuples_at
 from problems.barycenter.size_limits import USE_AUTO, require_enumerable
 from problems.barycenter.threads import cores
-from strategies.workers import Workers
+from strategies import Workers
 
 _MOST_REMOTE_SHARDS = 64
 _TUPLES_PER_TASK = 2**24  # a few milliseconds: worth a thread's start, and quick to stop after

@@ -11,8 +11,7 @@ whatever the dimension, and the block's heads fill the vector lanes.
 
 import numpy as np
 
-from colgen.arrays import Floats
-from colgen.runtime.compiled import kernel, subroutine
+from colgen.kit import Floats, kernel, subroutine
 
 _BLOCK = 128
 

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from colgen.arrays import Floats
-from colgen.files.pictures import axes_for
+from colgen.kit import Floats, axes_for
 from problems.barycenter.result import Result
 
 _MOST_IN_A_LEGEND = 10

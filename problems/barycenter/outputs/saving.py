@@ -1,19 +1,15 @@
 """Results as JSON, CSV and GeoJSON."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
 
-from colgen import Status
-from colgen.files import storage
-from colgen.files.jsonify import to_json
-from colgen.files.storage import FilePath
+from colgen.kit import FilePath, Floats, ResultFormat, check_writable, write_csv, write_json
 from problems.barycenter.inputs.dataset import Dataset
 from problems.barycenter.inputs.geo import check_degrees
 from problems.barycenter.result import Result
 
-FORMAT, VERSION = "colgen barycenter", 1
+FORMAT = ResultFormat("barycenter", 1, Result)
 SUFFIXES = (".json", ".csv", ".geojson")
 
 
@@ -22,36 +18,30 @@ def save(result: Result, path: FilePath) -> None:
 
     Only JSON holds everything, and can be loaded again.
     """
-    suffix = storage.check_writable(path, SUFFIXES)
+    suffix = check_writable(path, SUFFIXES)
     if suffix == ".csv":
-        storage.write_csv(path, *_table(result))
+        write_csv(path, *_table(result))
     else:
-        storage.write_text(path, to_json(document(result) if suffix == ".json" else _features(result)) + "\n")
-
-
-def document(result: Result) -> dict[str, Any]:
-    """Give the saved JSON object: the format, and the result's fields."""
-    return storage.packed(result, FORMAT, VERSION)
+        write_json(path, FORMAT.document(result) if suffix == ".json" else _features(result))
 
 
 def load(path: FilePath) -> Result:
     """Read a result from the JSON that `save`, ``--out`` or ``--json`` wrote."""
+    converters: dict[str, Any] = {"assignment": np.array, "potentials": _arrays, "data": _dataset}
+    converters |= dict.fromkeys(("points", "masses", "weights"), _floats)
+    return FORMAT.load(path, **converters | dict.fromkeys(("objective", "lower_bound", "gap", "time"), float))
 
-    def floats(numbers: Any) -> Any:
-        return np.array(numbers, dtype=np.float64)
 
-    with storage.unpacking(path, FORMAT, VERSION) as saved:
-        fields, data = {field.name: saved[field.name] for field in dataclasses.fields(Result)}, saved["data"]
-        fields |= {name: floats(saved[name]) for name in ("points", "masses", "weights")}
-        fields |= {name: float(saved[name]) for name in ("objective", "lower_bound", "gap", "time")}
-        fields |= {
-            "assignment": np.array(saved["assignment"]),
-            "potentials": list(map(floats, saved["potentials"])),
-            "status": Status(saved["status"]),
-            "history": storage.history_from(saved["history"]),
-            "data": Dataset(**data | {name: list(map(floats, data[name])) for name in ("points", "masses")}),
-        }
-        return Result(**fields)
+def _floats(numbers: Any) -> Floats:
+    return np.array(numbers, dtype=np.float64)
+
+
+def _arrays(lists: Any) -> list[Floats]:
+    return list(map(_floats, lists))
+
+
+def _dataset(data: Any) -> Dataset:
+    return Dataset(**data | {name: _arrays(data[name]) for name in ("points", "masses")})
 
 
 def _table(result: Result) -> tuple[list[str], list[list[float]]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colgen import DualStart
-from colgen.arrays import Floats
+from colgen.kit import Floats
 from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan
 from problems.barycenter.starts.two_marginal import Coupling, TwoMarginal

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from colgen.arrays import Floats
+from colgen.kit import Floats
 from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan, north_west
 from problems.barycenter.starts.two_marginal import Coupling, TwoMarginal

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan, north_west
 

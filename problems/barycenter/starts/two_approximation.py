@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from colgen import Columns, Deadline, HighsMaster, InputError, Rows
-from colgen.masters.highs_master import COLD_START
+from colgen import Columns, Deadline, HighsMaster, InputError, Rows, Variables
 from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan, north_west
 
@@ -32,10 +31,7 @@ def union_of_supports(instance: Instance, deadline: Deadline) -> Plan:
     masses = Columns(0.0, np.arange(len(sites) + 1) * measures, links.ravel(), np.full(links.size, -1.0))
     sides = np.append(instance.masses, np.zeros(links.size))
 
-    lp = HighsMaster(options=COLD_START)
-    lp.load(Rows(lower=sides, upper=sides))
-    for columns in (flows, masses):
-        lp.add(columns, np.zeros(len(columns)), np.full(len(columns), np.inf))
+    lp = HighsMaster.holding(Rows(lower=sides, upper=sides), Variables(Columns.concatenate([flows, masses])))
     solution = lp.solve(deadline.remaining)
     if solution.status != "optimal" or solution.values is None:
         return north_west(instance.split(instance.masses))

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from colgen import Deadline
-from colgen.arrays import Floats, Ints
-from colgen.background import within
+from colgen.kit import Floats, Ints
 from problems.barycenter.plan import north_west
 
 _MOST_CELLS = 10_000_000
@@ -78,7 +77,7 @@ class TwoMarginal:
         if self.expired:
             return None
         # Neither POT's solver nor its import can be interrupted.
-        return work() if arcs < 20_000 and _imported.is_set() else within(work, self._deadline)
+        return work() if arcs < 20_000 and _imported.is_set() else self._deadline.wait_for(work)
 
 
 _imported = threading.Event()

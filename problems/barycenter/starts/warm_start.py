@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from colgen import Deadline, InputError
-from colgen.arrays import Floats
+from colgen.kit import Floats
 from problems.barycenter.best_known import BestKnown
 from problems.barycenter.inputs.measures import Measures, check_cloud, check_masses
 from problems.barycenter.inputs.reduction import Reduction

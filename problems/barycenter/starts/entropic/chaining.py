@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan
 from problems.barycenter.starts.ordering import by_halving

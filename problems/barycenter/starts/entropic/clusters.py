@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.instance import Instance
 
 # Lighter points than this share of an equal mass count as that heavy. The bound still uses the true masses.

@@ -3,8 +3,7 @@
 import numpy as np
 
 from colgen import Deadline
-from colgen.arrays import Floats
-from colgen.runtime.memory import fits
+from colgen.kit import Floats, fits_in_memory
 from problems.barycenter.starts.entropic.clusters import Clusters
 from problems.barycenter.starts.entropic.lattice_kernel import (
     ENTRIES,
@@ -58,7 +57,7 @@ def live_sites(
         for part in busy:
             sites, entries = walks[part].counts[[SITES, ENTRIES]].tolist()
             if sites == len(patches[part].log_masses) or entries + count > len(patches[part].points):
-                if entries * parts > _MOST_ENTRIES or not fits(_BYTES_PER_ENTRY * entries * parts):
+                if entries * parts > _MOST_ENTRIES or not fits_in_memory(_BYTES_PER_ENTRY * entries * parts):
                     raise TooManySites
                 patches[part] = _enlarged(trimmed(patches[part], sites), count)
         threads.map(go_on, busy)

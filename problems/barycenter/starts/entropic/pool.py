@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.instance import Instance
 from problems.barycenter.starts.entropic.lattice_kernel import Patch
 from problems.barycenter.starts.entropic.sites import Sites

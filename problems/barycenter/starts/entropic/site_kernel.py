@@ -10,8 +10,7 @@ where t_ki is the mean of v under the shares of j's measure i, and T_k = Σ_i t_
 import numpy as np
 from numpy.typing import NDArray
 
-from colgen.arrays import Floats, Ints
-from colgen.runtime.compiled import kernel
+from colgen.kit import Floats, Ints, kernel
 from problems.barycenter.starts.entropic.lattice_kernel import Patch
 
 

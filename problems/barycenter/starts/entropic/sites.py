@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.barycenter.starts.entropic import site_kernel
 from problems.barycenter.starts.entropic.lattice_kernel import Patch
 from problems.barycenter.threads import Threads
