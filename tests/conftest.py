@@ -23,6 +23,12 @@ def data():
 
 
 @pytest.fixture
+def simplex_at_any_size(monkeypatch):
+    """Make `DenseMaster` pivot by itself on small LPs too, where it would leave the work to HiGHS."""
+    monkeypatch.setattr("colgen.masters.dense_master._ROWS", range(1, 5001))
+
+
+@pytest.fixture
 def cli(capsys):
     """Run the command in this process; return its exit code, standard output and standard error."""
     from colgen.cli.main import main

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from colgen.masters.inverse_kernel import Inverse, Sketches
     from colgen.masters.simplex_kernel import Simplex
 
-MOST_ROWS = 5000
-"""With more rows than this the inverse would pass 200 MB, and HiGHS does all the work."""
+# With fewer rows HiGHS is about as quick, and needs no compiling. With more, the inverse would pass 200 MB.
+_ROWS = range(40, 5001)
 
 _STEPS_BETWEEN_CLOCK_CHECKS = 5e8
 _PIVOTS_BETWEEN_REFRESHES = 500
@@ -29,7 +29,7 @@ class DenseMaster(MasterProblem):
     """Re-solves by a compiled steepest-edge primal simplex on a dense inverse of the basis.
 
     HiGHS finds the first basis, and takes over whenever the LP is infeasible, unbounded, numerically hard,
-    or has more than 5,000 rows.
+    or has fewer than 40 rows or more than 5,000.
     """
 
     def __repr__(self) -> str:
@@ -44,7 +44,7 @@ class DenseMaster(MasterProblem):
         self._basis: Ints | None = None
         self._inverse: Inverse | None = None
         self._highs: HighsMaster | None = None
-        if not 0 < count <= MOST_ROWS:
+        if count not in _ROWS:
             self._highs = HighsMaster()
             self._highs.load(rows)
 

@@ -17,8 +17,7 @@ from strategies import Diving, IntegerResult, solve_integer
 
 Found = colgen.Result | IntegerResult
 
-# A block's columns are dense. Below this range the master's time doesn't matter.
-_ROWS_FOR_DENSE = range(40, 1000)
+_ROWS_FOR_DENSE = range(40, 1000)  # a block's columns are dense
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -6,6 +6,8 @@ from colgen.masters import dense_master, inverse_kernel
 from strategies import BestColumns
 from tests.listed import covering
 
+pytestmark = pytest.mark.usefixtures("simplex_at_any_size")
+
 STRATEGY = colgen.Strategy(master=colgen.DenseMaster(), policy=BestColumns(10))
 
 
@@ -49,8 +51,9 @@ def test_a_spoilt_inverse_is_noticed_and_rebuilt():
     assert result.objective == pytest.approx(problem.reference()[1], rel=1e-9)
 
 
-def test_too_many_rows_go_to_highs(monkeypatch):
-    monkeypatch.setattr(dense_master, "MOST_ROWS", 10)
+@pytest.mark.parametrize("rows", [range(1, 10), range(40, 5001)])
+def test_too_many_or_too_few_rows_go_to_highs(monkeypatch, rows):
+    monkeypatch.setattr(dense_master, "_ROWS", rows)
     monkeypatch.delattr(colgen.DenseMaster, "_resolve")
     problem = covering()
     assert colgen.solve(problem, strategy=STRATEGY).objective == pytest.approx(problem.reference()[1])

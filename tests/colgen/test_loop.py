@@ -12,6 +12,8 @@ import colgen
 from strategies import AllColumns, BestColumns, CapPool, DeleteIdle, FirstColumns, Smoothing
 from tests.listed import Listed, ListOracle, covering, random_lp
 
+pytestmark = pytest.mark.usefixtures("simplex_at_any_size")
+
 STRATEGIES = {
     "auto": "auto",
     "textbook": "textbook",

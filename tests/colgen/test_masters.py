@@ -14,6 +14,8 @@ from colgen import Columns, Rows
 from strategies import BestColumns, DeleteIdle, Smoothing
 from tests.listed import Listed, covering, random_lp
 
+pytestmark = pytest.mark.usefixtures("simplex_at_any_size")
+
 
 @pytest.fixture(params=[colgen.HighsMaster, colgen.DenseMaster, colgen.PyomoMaster])
 def master(request):

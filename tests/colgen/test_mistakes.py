@@ -12,6 +12,8 @@ from colgen.testing import check_master, check_oracles
 from strategies import solve_integer
 from tests.listed import ListOracle, covering, random_lp
 
+pytestmark = pytest.mark.usefixtures("simplex_at_any_size")
+
 
 def with_oracle(price, started=8):
     problem = covering(rows=8, count=60)

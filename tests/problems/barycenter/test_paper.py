@@ -130,6 +130,7 @@ def test_dantzig_wolfe_priced_by_pyomo(name, master):
 
 @pytest.mark.parametrize("oracle", ["box-search", "sweep", "enumeration", "dantzig-wolfe"])
 @pytest.mark.parametrize("start", STARTS)
+@pytest.mark.usefixtures("simplex_at_any_size")
 def test_parts_combine_or_say_why_not(oracle, start):
     policies = [BestColumns(2), FirstColumns(2), AllColumns()]
     masters = [colgen.HighsMaster(), colgen.DenseMaster()]
