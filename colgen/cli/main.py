@@ -8,6 +8,7 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 from typing import NoReturn
 
+from colgen.cli.display import noting_compilation
 from colgen.errors import InputError
 from colgen.runtime import registry
 from colgen.runtime.terminal import printable
@@ -24,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label must not cost the user a result
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), noting_compilation():
             warnings.showwarning = lambda message, *_, **__: print(
                 f"colgen: warning: {message}", file=sys.stderr
             )
