@@ -18,7 +18,7 @@ from benchmarks.harness import print_machine, print_table, timed
 from colgen.masters.highs_master import HIGHS_OPTIONS
 from problems import cutting_stock
 from problems.cutting_stock import CuttingStock
-from strategies.pricing.knapsack import Knapsack
+from strategies import Knapsack
 
 
 def pricing(problem: CuttingStock) -> tuple[Knapsack, np.ndarray]:

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from problems import barycenter
+
 
 def random_input(seed, most_measures=4, most_points=4):
     """1 to 4 dimensions; half are on a small grid, so full of ties and repeated points."""
@@ -98,3 +100,12 @@ def awkward_input(seed, count, most_points, dimension):
         [amounts(size, masses, -12) for size in sizes],
         amounts(count, weights, -6),
     )
+
+
+def assert_solves(strategy, seeds):
+    for seed in seeds:
+        given_input = random_input(seed)
+        result = barycenter.solve(*given_input, strategy=strategy)
+        assert result.status == "optimal", seed
+        assert result.objective == pytest.approx(full_lp(*given_input), rel=1e-7, abs=1e-10)
+        assert_certified(result, *given_input)

@@ -1,4 +1,3 @@
-import itertools
 import json
 import math
 from collections import Counter
@@ -14,23 +13,8 @@ from colgen.testing import check_oracles
 from problems import cutting_stock
 from problems.cutting_stock.arc_flow import ArcBranching
 from strategies import solve_integer
-from strategies.pricing.knapsack import Knapsack
 from tests.listed import Listed
-
-
-def random_order(seed):
-    rng = np.random.default_rng(seed)
-    widths = np.sort(rng.choice(np.arange(8, 60), rng.integers(1, 7), replace=False))[::-1].copy()
-    return widths, rng.integers(1, 7, len(widths)), int(rng.integers(60, 100))
-
-
-def all_patterns(widths, most, capacity):
-    patterns = np.array(
-        list(
-            itertools.product(*(range(min(m, capacity // w) + 1) for w, m in zip(widths, most, strict=True)))
-        )
-    )
-    return patterns[patterns @ widths <= capacity]
+from tests.problems.cutting_stock.reference import all_patterns, random_order
 
 
 def assert_cuts_exactly(patterns, widths, demands, capacity):
@@ -46,18 +30,6 @@ def assert_cuts_exactly(patterns, widths, demands, capacity):
 
 def pairs(result):
     return [(pattern.count, pattern.widths) for pattern in result.patterns]
-
-
-@given(st.integers(0, 10**6), st.sampled_from([None, 3, 10]))
-def test_knapsack_against_brute_force(seed, limit):
-    widths, most, capacity = random_order(seed)
-    profits = np.random.default_rng(seed).normal(1, 1, len(widths))
-    patterns, bound = Knapsack(widths, most, capacity, limit=limit).solve(profits, None)
-    best = (all_patterns(widths, most, capacity) @ profits).max()
-    assert (patterns @ widths <= capacity).all()
-    assert (patterns <= most).all()
-    assert patterns[0] @ profits - 1e-12 <= best <= bound + 1e-12
-    assert limit or bound == pytest.approx(patterns[0] @ profits)
 
 
 @given(st.integers(0, 10**6))

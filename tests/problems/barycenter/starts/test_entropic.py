@@ -29,7 +29,7 @@ from tests.problems.barycenter.reference import (
 )
 
 FORCED = AUTO.replace(start="entropic")
-SAMPLES = Path(__file__).parents[2] / "samples"
+SAMPLES = Path(__file__).parents[3] / "samples"
 
 
 def clouds(count, size, dimension=2):

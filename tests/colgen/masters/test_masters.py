@@ -191,5 +191,5 @@ def test_ctrl_c_inside_a_long_solve(name):
         problem.started = 4200
         print(colgen.solve(problem, strategy=colgen.Strategy(master=colgen.{name}())).status)
     """
-    printed = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[2])
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[3])
     assert printed.strip() == b"interrupted"
