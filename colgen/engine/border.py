@@ -25,10 +25,11 @@ class Border:
     def inward(self, figures: Figures) -> Figures:
         """Convert a number, an array, or a whole record, such as a result with its history."""
         given: Any = figures
-        if self.cost_weight > 0 or given is None:
-            return given
-        if not dataclasses.is_dataclass(figures):
-            return -1.0 * (given if np.isscalar(given) else np.asarray(given))  # type: ignore
+        if given is not None and not dataclasses.is_dataclass(figures):
+            plain: Any = np.asarray(given) if isinstance(given, list | tuple) else given
+            return self.cost_weight * plain
+        if given is None or not self.problem.maximise:
+            return figures
         signed = vars(given).keys() & {"objective", "bound", "duals"}
         changes = {name: self.inward(getattr(given, name)) for name in signed}
         if hasattr(given, "history"):

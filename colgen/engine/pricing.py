@@ -68,12 +68,8 @@ class Pricer:
         self._oracles = self._problem.oracles()
         if not isinstance(self._oracles, list | tuple) or not self._oracles:
             raise ContractError(f"{name}.oracles must return a list of one or more PricingOracle objects")
-        start, saved, centre = (
-            self._border.inward(self._problem.dual_start()),
-            self._border.inward(saved),
-            None,
-        )
-        radius = None if start is None else start.radius
+        start, saved = map(self._border.inward, (self._problem.dual_start(), saved))
+        centre, radius = None, None if start is None else start.radius
         if radius is not None and not 0 < radius < math.inf:
             raise ContractError(
                 f"{name}.dual_start gave the radius {radius!r}; it must be positive and finite"
@@ -85,7 +81,7 @@ class Pricer:
                 raise ContractError(f"{name}.dual_start must give one finite dual per row")
             centre = self._lagrangian.admissible(np.asarray(start.duals))
             if start.bound is not None:
-                self.proof = (start.bound, centre)
+                self.proof = (float(start.bound), centre)
             if radius is not None:
                 self._master.confine(centre, radius)
         if self._stabiliser is not None:
