@@ -134,11 +134,9 @@ def check_master(master: MasterProblem, *, trials: int = 10) -> None:
         # Rows 0 to 3 are >=, <=, = and ranged. The first columns make them feasible; boxes keep the LP bounded.
         matrix = np.hstack([np.eye(4), rng.integers(0, 3, (4, 12))])
         rows = Rows(lower=[2, -np.inf, 3, 1], upper=[np.inf, 5, 3, 4])
-        costs, lower, upper = (
-            rng.uniform(-1, 3, 16),
-            np.where(np.arange(16) == 0, 0.5, 0.0),
-            rng.uniform(4, 6, 16),
-        )
+        costs = rng.uniform(-1, 3, 16)
+        lower = np.where(np.arange(16) == 0, 0.5, 0.0)
+        upper = rng.uniform(4, 6, 16)
         master.load(rows)
         held = np.arange(0)
         for step, change in enumerate([np.arange(8), np.arange(8, 16), np.array([4, 9, 10]), None]):

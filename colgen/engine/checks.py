@@ -50,10 +50,8 @@ def check_columns(columns: Columns, row_count: int, owner: object, method: str) 
     valid = (columns.rows.view(np.uint32) < row_count) & np.isfinite(columns.coefficients)
     if not valid.all():
         entry = np.argmin(valid)
-        row, place = (
-            columns.rows[entry],
-            f"{source}: column {columns.starts.searchsorted(entry, 'right') - 1}",
-        )
+        row = columns.rows[entry]
+        place = f"{source}: column {columns.starts.searchsorted(entry, 'right') - 1}"
         if not 0 <= row < row_count:
             raise ContractError(
                 f"{place} names row {row}, which is out of range; rows are 0 to {row_count - 1}"
@@ -111,10 +109,8 @@ def check_bound_at_optimum(oracle: PricingOracle, request: PricingRequest, least
 
 
 def _check_claims(source: str, request: PricingRequest, priced: PricingResult, actual: Floats) -> None:
-    claimed, slack = (
-        np.asarray(priced.reduced_costs, dtype=np.float64).ravel(),
-        _slack(request, priced.columns),
-    )
+    claimed = np.asarray(priced.reduced_costs, dtype=np.float64).ravel()
+    slack = _slack(request, priced.columns)
     if claimed.shape != actual.shape:
         raise ContractError(f"{source} gave {claimed.size} reduced costs for {len(actual)} columns")
     for column in np.flatnonzero(~(np.abs(claimed - actual) <= slack))[:1]:

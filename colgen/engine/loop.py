@@ -66,9 +66,7 @@ def solve(
 class Loop:
     """Column generation, in minimising form, within the limits of `run`."""
 
-    def __init__(
-        self, border: Border, strategy: Strategy, run: Run, file: CheckpointFile | None = None
-    ) -> None:
+    def __init__(self, border: Border, strategy: Strategy, run: Run, file: CheckpointFile | None) -> None:
         self.border, self.strategy, self.run, self.file, self.opened = border, strategy, run, file, False
         self.master = RestrictedMaster(border, strategy.master)
         self.pricer = Pricer(border, self.master, strategy, run.limits.gap)
@@ -120,13 +118,11 @@ class Loop:
 
     def delete(self) -> int:
         pool, rules = self.master.pool, (self.strategy.policy, self.strategy.deletion)
-        choices = [choice for rule in rules if rule is not None and len(choice := rule.leaving(pool))]
-        if not choices:
-            return 0
         leaving = np.zeros(len(pool), dtype=bool)
-        for choice in choices:
-            leaving[choice] = True
-        return self.master.remove(leaving)
+        for rule in rules:
+            if rule is not None and len(choice := rule.leaving(pool)):
+                leaving[choice] = True
+        return self.master.remove(leaving) if leaving.any() else 0
 
     def add(self, candidates: Candidates | None) -> int:
         if candidates is None:  # the box widens instead

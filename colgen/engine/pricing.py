@@ -45,11 +45,9 @@ class Pricer:
         The latest answer of an oracle, for a diagnosis.
     """
 
-    def __init__(
-        self, border: Border, master: RestrictedMaster, strategy: Strategy, wanted_gap: float
-    ) -> None:
+    def __init__(self, border: Border, master: RestrictedMaster, strategy: Strategy, gap: float) -> None:
         self._border, self._problem, self._master = border, border.problem, master
-        self._policy, self._wanted_gap = strategy.policy, wanted_gap
+        self._policy, self._wanted_gap = strategy.policy, gap
         self._lagrangian = Lagrangian(border, master.rows, master.variables)
         # Without a bound to steer by, a stabiliser would only add rounds.
         self._stabiliser = None if master.lp.extended else copy.copy(strategy.stabiliser)

@@ -142,8 +142,6 @@ def spread(points: Floats, rows: Ints, weights: Floats) -> tuple[Floats, Floats]
         members -= anchors[:, None]
         centres = np.einsum("i,kid->kd", weights, members)
         members -= centres[:, None]
-        means[block], costs[block] = (
-            anchors + centres,
-            (np.einsum("kid,kid->ki", members, members) * weights).sum(axis=1),
-        )
+        means[block] = anchors + centres
+        costs[block] = (np.einsum("kid,kid->ki", members, members) * weights).sum(axis=1)
     return means, costs

@@ -75,12 +75,11 @@ def solve(
         A ValueError that names the measure and row at fault.
     """
     chosen = Strategy.of(strategy)
-    run = Run(
-        chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit), callback
-    )
+    limits = chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit)
+    run = Run(limits, callback)
     reduction = Reduction(check_measures(points, masses, weights, geo))
     warn_if_stretched(reduction.measures.map)
-    chosen = _resolve_auto(reduction.instance, chosen.replace(limits=run.limits))
+    chosen = _resolve_auto(reduction.instance, chosen.replace(limits=limits))
     best = first_plan(reduction.instance, chosen.start)
     problem, pricing = _formulate(best, chosen, executor)
     stages = Stages(problem, pricing, run, checkpoint)

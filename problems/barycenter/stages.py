@@ -84,9 +84,8 @@ class Stages:
         if lp.answer is not None:
             if strategy.master.extended:
                 _require_barycenter(instance, lp.answer, lp.objective)
-            best.offer_vertex(
-                lp.answer if isinstance(problem, TupleProblem) else sparsest(instance, lp.answer)
-            )
+            vertex = lp.answer if isinstance(problem, TupleProblem) else sparsest(instance, lp.answer)
+            best.offer_vertex(vertex)
         best.offer_duals(problem.certificate(lp))
         return lp.status, lp.message
 
@@ -95,11 +94,8 @@ def _for_a_box(strategy: Strategy) -> Strategy:
     """Replace the parts of "auto" that suit the simplex method. With a box, smoothing and deletion only add solves."""
     if type(strategy.master) is not colgen.DenseMaster:
         return strategy
-    needless = [
-        name
-        for name in ("stabiliser", "deletion")
-        if repr(getattr(strategy, name)) == repr(getattr(AUTO, name))
-    ]
+    parts = ("stabiliser", "deletion")
+    needless = [name for name in parts if repr(getattr(strategy, name)) == repr(getattr(AUTO, name))]
     return strategy.replace(master=InteriorMaster(), **dict.fromkeys(needless))
 
 

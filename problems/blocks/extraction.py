@@ -124,8 +124,6 @@ def _domain(variable: Any) -> tuple[float, float, bool]:
     integer = variable.is_integer()
     if not integer and not variable.is_continuous():
         raise InputError(f"{variable.name} is neither continuous nor integer; model its domain with binaries")
-    low, high = (
-        -math.inf if variable.lb is None else variable.lb,
-        math.inf if variable.ub is None else variable.ub,
-    )
+    low = -math.inf if variable.lb is None else variable.lb
+    high = math.inf if variable.ub is None else variable.ub
     return (np.ceil(low - 1e-9), np.floor(high + 1e-9), True) if integer else (low, high, False)

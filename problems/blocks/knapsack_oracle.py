@@ -30,10 +30,8 @@ class KnapsackOracle(PricingOracle):
 
     def price(self, request: PricingRequest) -> PricingResult:
         block, (lower, upper) = self._block, self._block.bounds(request)
-        costs, room = (
-            block.objective(request),
-            math.floor(block.row_upper[0] + 1e-9) - int(self._weights @ lower),
-        )
+        costs = block.objective(request)
+        room = math.floor(block.row_upper[0] + 1e-9) - int(self._weights @ lower)
         if room < 0 or (lower > upper).any():
             return block.offer(request, bound=math.inf)
         bounds = lower.tobytes() + upper.tobytes()

@@ -103,9 +103,8 @@ def solve(
 
     found = _contradiction(linear, run) or search(linear, checkpoint=checkpoint)
     if found.status is Status.UNBOUNDED and linear.integer.any():
-        found = _unbounded_if_feasible(
-            linear, found, search(dataclasses.replace(linear, costs=0 * linear.costs))
-        )
+        costless = dataclasses.replace(linear, costs=0 * linear.costs)
+        found = _unbounded_if_feasible(found, search(costless), linear.sign * math.inf)
     if found.answer is not None:
         linear.load(found.answer)
     return _result(found, len(parts.names), run)
@@ -117,10 +116,9 @@ def _search(problem: Decomposition, run: Run, node_limit: int | None, **options:
         return colgen.solve(problem, **options)
     # Fixing a column fixes its continuous part too, so mixed blocks are left to the tree's own dives.
     pure = problem.linear.integer[problem.parts.of_variable != LINKING].all()
-    options["heuristics"] = [problem.better_solution] + [Diving(discrepancies=0)] * int(pure)
-    return solve_integer(
-        problem, branching=problem, incumbent=problem.first_solution, node_limit=node_limit, **options
-    )
+    heuristics = (problem.better_solution, Diving(discrepancies=0)) if pure else (problem.better_solution,)
+    options |= {"heuristics": heuristics, "incumbent": problem.first_solution, "node_limit": node_limit}
+    return solve_integer(problem, branching=problem, **options)
 
 
 def _contradiction(linear: LinearModel, run: Run) -> Found | None:
@@ -134,19 +132,15 @@ def _contradiction(linear: LinearModel, run: Run) -> Found | None:
     return colgen.Result(objective=worst, bound=-worst, gap=math.inf, **fields)
 
 
-def _unbounded_if_feasible(linear: LinearModel, found: Found, without_costs: Found) -> Found:
+def _unbounded_if_feasible(found: Found, costless: Found, worst: float) -> Found:
     """A MIP whose relaxation is unbounded is unbounded too, if it has any solution."""
-    worst = linear.sign * math.inf
-    if without_costs.answer is not None:
+    if costless.answer is not None:
         return dataclasses.replace(found, message="the model is unbounded", objective=-worst)
-    return dataclasses.replace(
-        found, status=without_costs.status, message=without_costs.message, objective=worst
-    )
+    return dataclasses.replace(found, status=costless.status, message=costless.message, objective=worst)
 
 
 def _result(found: Found, blocks: int, run: Run) -> Result:
     lp, nodes = (found.lp, found.nodes) if isinstance(found, IntegerResult) else (found, 0)
-    fields = {
-        name: getattr(found, name) for name in ("status", "message", "objective", "bound", "gap", "history")
-    }
-    return Result(lp_bound=lp.bound, blocks=blocks, nodes=nodes, time=run.elapsed, **fields)
+    fields = {field.name: getattr(found, field.name) for field in dataclasses.fields(BaseResult)}
+    fields |= {"bound": found.bound, "time": run.elapsed}
+    return Result(lp_bound=lp.bound, blocks=blocks, nodes=nodes, **fields)

@@ -116,10 +116,8 @@ class Subproblem:
             self._require_feasible(x)
         if np.size(rays):
             vectors = np.vstack([vectors, np.reshape(rays, (-1, count))])
-        keys, entries = (
-            np.zeros((len(vectors), self._key_length)),
-            np.zeros((len(vectors), self._convexity_row + 1)),
-        )
+        keys = np.zeros((len(vectors), self._key_length))
+        entries = np.zeros((len(vectors), self._convexity_row + 1))
         keys[:, BLOCK], keys[found:, IS_RAY], keys[:, VALUES : VALUES + count] = self._number, 1, vectors
         for x, column in zip(vectors, entries, strict=True):
             column[:] = self._linking.activity(x, len(column))

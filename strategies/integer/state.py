@@ -122,7 +122,7 @@ class SearchState:
 
         problem = NodeProblem(self.border, self.oracles, node, known)
         run = Run(Limits(gap=gap, time_limit=self.run.deadline.remaining), enough)
-        loop = Loop(Border(problem), self.strategy, run)
+        loop = Loop(Border(problem), self.strategy, run, None)
         result = loop.result(loop.iterate())
         solution = result.solution
         if solution is not None:

@@ -81,13 +81,8 @@ def _visit(search: Search, depth: int) -> tuple[float, float]:
     Against the choice b, point j gains at most 2 Σ half_k |pulls[j, k] − pulls[b, k]| − (score_j − score_b)
     anywhere in the box. Return the chosen tuple's reduced cost, and the most that all measures can gain.
     """
-    levels, pulls, rivals, frame, scores = (
-        search.levels,
-        search.pulls,
-        search.rivals,
-        search.frame,
-        search.scores,
-    )
+    levels, pulls, rivals = search.levels, search.pulls, search.rivals
+    frame, scores = search.frame, search.scores
     owners, decided, dimension = search.owners, search.decided, search.pulls.shape[1]
     for k in range(dimension + 1):
         decided[depth + 1, k] = decided[depth, k]

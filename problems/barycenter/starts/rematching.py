@@ -24,11 +24,9 @@ def rematched_plans(instance: Instance, plan: Plan, transport: TwoMarginal) -> I
 
     if len(instance.masses) * len(instance.sizes) ** 2 * instance.dimension > _MOST_WORK:
         return
-    clouds, shares, cost = (
-        instance.split(instance.points),
-        instance.split(instance.masses),
-        instance.cost(plan),
-    )
+    clouds = instance.split(instance.points)
+    shares = instance.split(instance.masses)
+    cost = instance.cost(plan)
     near = {}
     for _ in range(_MOST_ROUNDS):
         for i in np.flatnonzero(instance.sizes > 1):

@@ -21,11 +21,9 @@ class Service(NamedTuple):
 
 def blank(sites: int, entries: int, dimension: int) -> Patch:
     """Make room for a patch."""
-    starts, points, shares = (
-        np.zeros(sites + 1, np.uint64),
-        np.empty(entries, np.uint32),
-        np.empty(entries, np.float32),
-    )
+    starts = np.zeros(sites + 1, np.uint64)
+    points = np.empty(entries, np.uint32)
+    shares = np.empty(entries, np.float32)
     return Patch(np.empty((sites, dimension)), np.empty(sites), starts, points, shares)
 
 
