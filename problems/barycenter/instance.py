@@ -27,6 +27,8 @@ class Instance:
     centred : (N, d) ndarray
         The same, in the caller's coordinates.
     masses : (N,) ndarray
+    clouds, shares : list of ndarray
+        The points and the masses, by measure.
     weights : (n,) ndarray
     sizes : (n,) ndarray of int
     offsets : (n + 1,) ndarray of int
@@ -50,6 +52,7 @@ class Instance:
         self.centred: Floats = points - means[self.owners]
         self._axes = _span(self.centred)
         self.points = self.project(self.centred)
+        self.clouds, self.shares = self.split(self.points), self.split(self.masses)
         self.dimension = self.points.shape[1]
         self.shifts: Floats = means - np.einsum("i,id->d", weights, means)
         self.constant = float((weights * (self.shifts**2).sum(axis=1)).sum())

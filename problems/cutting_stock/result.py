@@ -72,8 +72,7 @@ def result_of(problem: CuttingStock, found: IntegerResult, run: Run) -> Result:
     """Put what the search found in the caller's units."""
     order, relaxed = problem.order, found.lp.solution or problem.first_fit
     patterns = _exact_plan(order, found.answer)
-    widths = order.widths.tolist()
-    demands = order.demands.tolist()
+    widths, demands = order.widths.tolist(), order.demands.tolist()
     rolls = int(sum(pattern.count for pattern in patterns))
     # Widths alone give a bound that no rounding can touch. It is the one left if no LP was solved.
     material = sum(width * demand for width, demand in zip(widths, demands, strict=True))

@@ -135,6 +135,5 @@ def _accept(state: SearchState, incumbent: Solution) -> None:
 def _result(state: SearchState, lp: Result, verdict: Verdict) -> IntegerResult:
     solution, fields = state.best[1], state.standing() | state.run.outcome(verdict)
     answer = None if solution is None or verdict[0] is Status.ERROR else state.problem.answer(solution)
-    return state.border.outward(
-        IntegerResult(solution=solution, answer=answer, lp=lp, nodes=state.nodes, **fields)
-    )
+    result = IntegerResult(solution=solution, answer=answer, lp=lp, nodes=state.nodes, **fields)
+    return state.border.outward(result)

@@ -39,7 +39,7 @@ class DantzigWolfe(Formulation, PricingOracle):
         instance = self.instance
         self._pair, self._in_master = pair, ~np.isin(instance.owners, pair)
         self._sweep = Sweep(instance, pair, threads, executor)
-        self._transportation = SOLVERS[transport](*(instance.split(instance.masses)[i] for i in pair))
+        self._transportation = SOLVERS[transport](*(instance.shares[i] for i in pair))
         self._certificate = best.duals
 
     def identity(self) -> Any:

@@ -32,11 +32,8 @@ def best_start(instance: Instance, strategy: Strategy) -> str:
         return "sorted"
     plain = np.count_nonzero(instance.sizes > 1) <= 2 and instance.combinations <= _PAIRS_FOR_PLAIN_TRANSPORT
     boxed = not strategy.master.extended and strategy.oracle != "dantzig-wolfe"
-    return (
-        "entropic"
-        if boxed and not plain and instance.dimension <= size_limits.MOST_DIMENSIONS
-        else "transport"
-    )
+    few_dimensions = instance.dimension <= size_limits.MOST_DIMENSIONS
+    return "entropic" if boxed and few_dimensions and not plain else "transport"
 
 
 def first_plan(instance: Instance, start: str) -> BestKnown:

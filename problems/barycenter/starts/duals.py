@@ -52,9 +52,7 @@ def pairwise(instance: Instance, transport: TwoMarginal) -> Pairwise:
     A tuple costs Σ λ_i λ_k |p_i − p_k|² over pairs, and each term is at least zero, so these duals are feasible
     with any pairs left out. Where some are, the bound is weak, and the guess is a better place to price.
     """
-    weights = instance.weights
-    clouds = instance.split(instance.points)
-    shares = instance.split(instance.masses)
+    weights, clouds, shares = instance.weights, instance.clouds, instance.shares
     live = np.flatnonzero(instance.sizes > 1).tolist()
     sums, met = np.zeros(len(instance.masses)), np.zeros(len(weights))
     # Neighbours in a ring come first, so that every measure is met early.

@@ -16,8 +16,7 @@ _WORTH_ANOTHER_ROUND = 3e-4
 def transport_plans(instance: Instance, transport: TwoMarginal) -> Iterator[Plan]:
     """Yield ever better vertices, with one site tied to each point of the largest measure."""
     anchor = int(instance.sizes.argmax())
-    sites, masses = instance.split(instance.points)[anchor], instance.split(instance.masses)[anchor]
-    return fixed_point(instance, sites, masses, transport, anchor=anchor)
+    return fixed_point(instance, instance.clouds[anchor], instance.shares[anchor], transport, anchor=anchor)
 
 
 def finer_plans(instance: Instance, plan: Plan, transport: TwoMarginal) -> Iterator[Plan]:
@@ -39,18 +38,13 @@ def finer_plans(instance: Instance, plan: Plan, transport: TwoMarginal) -> Itera
 
 
 def fixed_point(
-    instance: Instance,
-    sites: Floats,
-    masses: Floats,
-    transport: TwoMarginal,
-    *,
-    anchor: int | None = None,
+    instance: Instance, sites: Floats, masses: Floats, transport: TwoMarginal, *, anchor: int | None = None
 ) -> Iterator[Plan]:
     """Match the sites to each measure in turn, and move them to the mean of their matches. Yield each round's plan.
 
     The measure `anchor` stays matched one to one, so that a plan has at most Σ|P_i| − n + 1 tuples.
     """
-    clouds, shares = instance.split(instance.points), instance.split(instance.masses)
+    clouds, shares = instance.clouds, instance.shares
     couplings: dict[int, Coupling] = {}
     if anchor is not None:
         each = np.arange(len(sites))
@@ -81,8 +75,8 @@ def fixed_point(
 
 def plan_through(instance: Instance, sites: Floats, masses: Floats, transport: TwoMarginal) -> Plan | None:
     """Match given sites to each measure. The plan costs no more than the sites do as a barycenter."""
-    clouds, couplings = instance.split(instance.points), {}
-    for i, shares in enumerate(instance.split(instance.masses)):
+    clouds, couplings = instance.clouds, {}
+    for i, shares in enumerate(instance.shares):
         if (coupling := transport.couple(sites, masses, clouds[i], shares)) is None:
             return None
         couplings[i] = coupling

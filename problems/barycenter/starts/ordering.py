@@ -11,7 +11,7 @@ STARTS = ("greedy", "sorted", "transport", "entropic", "2-approximation", "every
 
 def greedy(instance: Instance) -> Plan:
     """Couple the points in the order given: the paper's Algorithm 3."""
-    return north_west(instance.split(instance.masses))
+    return north_west(instance.shares)
 
 
 def along_the_axis(instance: Instance) -> Plan:

@@ -24,10 +24,7 @@ def rematched_plans(instance: Instance, plan: Plan, transport: TwoMarginal) -> I
 
     if len(instance.masses) * len(instance.sizes) ** 2 * instance.dimension > _MOST_WORK:
         return
-    clouds = instance.split(instance.points)
-    shares = instance.split(instance.masses)
-    cost = instance.cost(plan)
-    near = {}
+    clouds, shares, cost, near = instance.clouds, instance.shares, instance.cost(plan), {}
     for _ in range(_MOST_ROUNDS):
         for i in np.flatnonzero(instance.sizes > 1):
             weight, cloud, current = instance.weights[i], clouds[i], plan.tuples[:, i]

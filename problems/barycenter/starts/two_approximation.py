@@ -34,7 +34,7 @@ def union_of_supports(instance: Instance, deadline: Deadline) -> Plan:
     lp = HighsMaster.holding(Rows(lower=sides, upper=sides), Variables(Columns.concatenate([flows, masses])))
     solution = lp.solve(deadline.remaining)
     if solution.status != "optimal" or solution.values is None:
-        return north_west(instance.split(instance.masses))
+        return north_west(instance.shares)
 
     plans = []
     for sent in solution.values[: len(flows)].clip(min=0).reshape(len(sites), count):

@@ -45,9 +45,8 @@ def chained_plan(
     two-marginal transport. That adds at most |P_i| − 1 tuples, so the plan ends with at most Σ|P_i| − n + 1.
     `potentials` are rough duals, which only save time. Together, the matches miss their optima by about `slack`.
     """
-    clouds, goals, guesses, shares = map(
-        instance.split, (instance.points, images, potentials, instance.masses)
-    )
+    clouds, shares = instance.clouds, instance.shares
+    goals, guesses = instance.split(images), instance.split(potentials)
     first, *others = np.lexsort((-instance.sizes, -instance.weights)).tolist()
     places, masses, weight = goals[first], shares[first], instance.weights[first]
     links = []

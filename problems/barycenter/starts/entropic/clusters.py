@@ -31,9 +31,7 @@ class Clusters:
         shares /= np.add.reduceat(shares, instance.offsets[:-1])[instance.owners]
         blurs = np.sqrt(temperature / np.maximum(instance.weights, 1e-30))
         sides = blurs / np.maximum(1.0, spreads / (2 * blurs))
-        cells = [
-            _cells(cloud, side) for cloud, side in zip(instance.split(instance.points), sides, strict=True)
-        ]
+        cells = [_cells(cloud, side) for cloud, side in zip(instance.clouds, sides, strict=True)]
         sizes = np.array([one.max() + 1 for one in cells])
         self.of_point: Ints = np.concatenate(cells) + (sizes.cumsum() - sizes)[instance.owners]
         self.masses: Floats = np.bincount(self.of_point, shares).astype(np.float64)
