@@ -58,12 +58,13 @@ def write_json(path: FilePath, value: Any) -> None:
         file.write(to_json(value).encode() + b"\n")
 
 
-def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[float]]) -> None:
-    """Write numbers under a header that a spreadsheet won't run as a formula, or misread as another encoding."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow("'" + name if re.match(r"\s*[-=+@]|[\t\r]", name) else name for name in header)
-    writer.writerows(rows)
+def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[float | str]]) -> None:
+    """Write a table, atomically, whose text a spreadsheet won't run as a formula or misread as another encoding."""
+    text, formula = io.StringIO(), re.compile(r"\s*[-=+@]|[\t\r]").match
+    csv.writer(text).writerows(
+        ("'" + cell if isinstance(cell, str) and formula(cell) else cell for cell in row)
+        for row in (header, *rows)
+    )
     with atomically(path) as file:
         file.write(text.getvalue().encode("utf-8-sig", errors="backslashreplace"))
 

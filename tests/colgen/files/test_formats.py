@@ -4,7 +4,7 @@ import math
 import pytest
 
 import colgen
-from colgen.kit import ResultFormat, write_json
+from colgen.kit import ResultFormat, write_csv, write_json
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -28,3 +28,8 @@ def test_a_later_version_opens_an_earlier_file_but_not_the_reverse(tmp_path):
     assert vars(second.load(tmp_path / "2.json", routes=tuple)) == fields | {"routes": (1, 2)}
     with pytest.raises(colgen.InputError, match="upgrade colgen"):
         first.load(tmp_path / "2.json")
+
+
+def test_text_stays_text_in_every_cell(tmp_path):
+    write_csv(tmp_path / "a.csv", ["=a", "b"], [["@sum", -1], ["é", 2.5]])
+    assert (tmp_path / "a.csv").read_bytes() == "\ufeff'=a,b\r\n'@sum,-1\r\né,2.5\r\n".encode()
