@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks import instances, peers
 from benchmarks.harness import isolated, print_machine, print_table, require_optimum, timed
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "synthetic_deliveries.csv"
+EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def full_lp_of_row_one() -> tuple[float, float]:
@@ -63,7 +63,8 @@ def main() -> None:
             for row, (e, seconds) in enumerate(zip(instances.expected()["denver"], times, strict=True), 1)
         ),
     )
-    demo = ["barycenter", str(EXAMPLE), "--by", "day"]
+    demo = ["barycenter", str(EXAMPLES / "synthetic_deliveries.csv"), "--by", "day"]
+    order = ["cutting-stock", str(EXAMPLES / "synthetic_order.csv"), "--capacity", "2.5"]
     with tempfile.TemporaryDirectory() as cache:
         print_table(
             "Whole commands",
@@ -72,6 +73,8 @@ def main() -> None:
                 ["`colgen --help`", command_time(["--help"], cache, 5)],
                 ["The demo's first run, which compiles", command_time(demo, cache, 1)],
                 ["The demo's later runs", command_time(demo, cache, 5)],
+                ["The example order's first run, which compiles", command_time(order, cache, 1)],
+                ["The example order's later runs", command_time(order, cache, 5)],
             ],
         )
 
