@@ -50,3 +50,14 @@ def test_the_tutorial_is_short_and_uses_no_private_name():
     tutorial = blocks(ROOT / "docs" / "your-own-problem.md", "python")[0]
     assert len([line for line in tutorial.splitlines() if line]) < 40
     assert not re.search(r"\._[a-z]", tutorial)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_source_files_that_a_page_names_exist(page):
+    files = [
+        path.as_posix()
+        for top in ("colgen", "strategies", "problems", "tests")
+        for path in (ROOT / top).rglob("*.py")
+    ]
+    for name in re.findall(r"`([\w/]+\.py)`", page.read_text(encoding="utf-8")):
+        assert any(file.endswith("/" + name) for file in files), name
