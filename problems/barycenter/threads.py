@@ -9,13 +9,17 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 
+def cores() -> int:
+    """Count the cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 class Threads:
     """Runs short calls that release the GIL. Work is cut up by its size alone, so no result depends on `count`."""
 
     def __init__(self, count: int | None = None) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.count = count or cores or 1
-        self._pool = ThreadPoolExecutor(self.count)  # it starts threads only when given work
+        self._count = count or cores()
+        self._pool = ThreadPoolExecutor(self._count)  # it starts threads only when given work
 
     def __enter__(self) -> Self:
         return self
@@ -25,6 +29,6 @@ class Threads:
 
     def map(self, function: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
         """Call the function on each item. This thread takes its turn, which spares a hand-over."""
-        sent = {k: self._pool.submit(function, item) for k, item in enumerate(items) if k % self.count}
+        sent = {k: self._pool.submit(function, item) for k, item in enumerate(items) if k % self._count}
         own = {k: function(item) for k, item in enumerate(items) if k not in sent}
         return [sent[k].result() if k in sent else own[k] for k in range(len(items))]

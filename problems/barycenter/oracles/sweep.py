@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from colgen.kit import Floats, Ints, require_memory
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuple_sums, tuples_at
 from problems.barycenter.size_limits import USE_AUTO, require_enumerable
-from problems.barycenter.threads import Threads
+from problems.barycenter.threads import cores
 from strategies import Workers
 
 _MOST_REMOTE_SHARDS = 64
@@ -43,7 +44,7 @@ class Sweep:
         executor: Any = None,
     ) -> None:
         require_enumerable(instance)
-        self._instance, self._threads = instance, threads
+        self._instance, self._threads = instance, threads or cores()
         self._order = [*leading, *(i for i in range(len(instance.sizes)) if i not in leading)]
         sizes = instance.sizes[self._order].tolist()
         head = max(len(leading), _halfway(sizes))
@@ -79,13 +80,13 @@ class Sweep:
             yield from self._minima_on_workers(self._workers, deadline)
             return
         step = self._rows_per_task()
-        with Threads(self._threads) as threads:
-            first, size = 0, 128 if gently else step * threads.count
+        first, size = 0, 128 if gently else step * self._threads
+        with ThreadPoolExecutor(self._threads) as pool:  # it starts threads only when given work
             while first < self.row_count and not deadline.expired:
                 end = min(self.row_count, first + size)
                 shards = [slice(start, min(end, start + step)) for start in range(first, end, step)]
-                yield np.concatenate(threads.map(self._shard, shards))
-                first, size = end, min(2 * size, step * threads.count)
+                yield np.concatenate(list((pool.map if len(shards) > 1 else map)(self._shard, shards)))
+                first, size = end, min(2 * size, step * self._threads)
 
     def _minima_on_workers(self, workers: Workers, deadline: Deadline) -> Iterator[Floats]:
         count = min(_MOST_REMOTE_SHARDS, 2 + self.row_count * self.row_length // (16 * _TUPLES_PER_TASK))
