@@ -25,8 +25,8 @@ class Border:
     def inward(self, figures: Figures) -> Figures:
         """Convert a number, an array, or a whole record, such as a result with its history."""
         given: Any = figures
-        if given is not None and not dataclasses.is_dataclass(figures):
-            plain: Any = np.asarray(given) if isinstance(given, list | tuple) else given
+        if given is not None and not hasattr(given, "__dataclass_fields__"):  # is_dataclass is slower
+            plain: Any = np.asarray(given) if hasattr(given, "__len__") else given
             return self.cost_weight * plain
         if given is None or not self.problem.maximise:
             return figures

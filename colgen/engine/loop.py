@@ -118,11 +118,13 @@ class Loop:
 
     def delete(self) -> int:
         pool, rules = self.master.pool, (self.strategy.policy, self.strategy.deletion)
+        choices = [choice for rule in rules if rule is not None and len(choice := rule.leaving(pool))]
+        if not choices:
+            return 0
         leaving = np.zeros(len(pool), dtype=bool)
-        for rule in rules:
-            if rule is not None and len(choice := rule.leaving(pool)):
-                leaving[choice] = True
-        return self.master.remove(leaving) if leaving.any() else 0
+        for choice in choices:
+            leaving[choice] = True
+        return self.master.remove(leaving)
 
     def add(self, candidates: Candidates | None) -> int:
         if candidates is None:  # the box widens instead

@@ -140,10 +140,11 @@ class Pricer:
             candidates = self._screen(priced.columns, at_master)
             if priced.bound is not None:
                 least = border.inward(priced.bound)
-                if own and candidates is None and least_of(least) > request.tolerance:
-                    check_bound_at_optimum(oracle, request, least_of(least))
+                lowest = least_of(least) if own and candidates is None else -math.inf
+                if lowest > request.tolerance:
+                    check_bound_at_optimum(oracle, request, lowest)
                 bound = max(bound, self._bound(duals, least, request))
-                if candidates is None and own and least_of(least) >= -request.tolerance:
+                if lowest >= -request.tolerance:
                     break  # proven: the later oracles have nothing to find
             if candidates is not None or deadline.expired:
                 break

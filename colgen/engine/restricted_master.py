@@ -187,9 +187,7 @@ class RestrictedMaster:
 
     def _track(self, columns: Columns) -> None:
         self._batches = Batches([*self._batches, columns])
-        self._last_used = np.concatenate(
-            [self._last_used, np.zeros(len(columns), np.int64) + self._solves - 1]
-        )
+        self._last_used = np.concatenate([self._last_used, np.full(len(columns), self._solves - 1)])
 
     def _send(self, columns: Columns, weight: float) -> None:
         if len(zeros := np.zeros(len(columns))):

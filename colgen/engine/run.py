@@ -42,11 +42,11 @@ class Run:
 
     def report(self, **fields: Any) -> None:
         """Record an `Iteration`, and call the callback. Give at least its objective, bound, gap and times."""
-        stamp: dict[str, Any] = {"number": len(self.history) + 1, "elapsed": self.elapsed}
-        self.history.append(Iteration(**_NO_MASTER | fields | stamp))
+        fields["number"], fields["elapsed"] = len(self.history) + 1, self.elapsed
+        self.history.append(Iteration(**_NO_MASTER | fields))
         reply = self._callback(self.history[-1]) if self._callback else None
         # Only True stops: a callback such as `file.write` returns something by accident.
-        self.stopped = isinstance(reply, bool | np.bool_) and bool(reply)
+        self.stopped = reply is True or reply is np.True_
 
     def verdict(self, gap: float) -> Verdict | None:
         """Give a verdict if this proven gap will do, or if the time is up."""

@@ -6,17 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from colgen import (
-    Columns,
-    DualStart,
-    InputError,
-    PricingOracle,
-    PricingRequest,
-    PricingResult,
-    Result,
-    Rows,
-    Solution,
-)
+import colgen
+from colgen import Columns, DualStart, PricingOracle, PricingRequest, PricingResult, Result, Rows, Solution
 from colgen.kit import Floats
 from problems.barycenter.best_known import BestKnown
 from problems.barycenter.dantzig_wolfe.transportation import SOLVERS, potentials
@@ -128,5 +119,5 @@ def choose_pair(instance: Instance, pair: str | Sequence[int] | None) -> tuple[i
         order = range(count) if pair == "first" else (-instance.sizes).argsort(kind="stable").tolist()
         return (order[0], order[1]) if count > 1 else None
     if not all(0 <= i < count for i in pair):
-        raise InputError(f"pair is {pair}, but the measures are numbered 0 to {count - 1}")
+        raise colgen.InputError(f"pair is {pair}, but the measures are numbered 0 to {count - 1}")
     return pair[0], pair[1]
