@@ -27,7 +27,7 @@ class Columns:
     starts : (k + 1,) array_like of int
         Column j has the entries ``starts[j]:starts[j + 1]``.
     rows, coefficients : (entries,) array_like
-        The row and the value of each entry. A column names a row at most once.
+        The row and the value of each entry. Entries in the same place add up.
     keys : array or sequence of length k, optional
         What each column means to the problem. An array stays an array; any other sequence may hold any
         objects.
@@ -61,7 +61,7 @@ class Columns:
 
     @classmethod
     def from_sets(cls, costs: ArrayLike, sets: Ints | Iterable[Iterable[int]], keys: Keys = None) -> Columns:
-        """Build columns that have a 1 in each listed row.
+        """Build columns that have a 1 in each listed row, or a 2 in a row that is listed twice, and so on.
 
         `sets` holds one collection of row numbers per column, or is a (k, entries per column) array.
         The keys default to the sets.
@@ -69,11 +69,13 @@ class Columns:
         if isinstance(sets, np.ndarray) and sets.ndim == 2:
             starts = np.arange(len(sets) + 1) * sets.shape[1]
             flat = sets.astype(np.int32).ravel()
-            return cls(_own(costs), starts, flat, np.ones(sets.size), _own(sets if keys is None else keys))
+            built = cls(_own(costs), starts, flat, np.ones(sets.size), _own(sets if keys is None else keys))
+            return built if (sets[:, 1:] > sets[:, :-1]).all() else without_repeats(built)
         members = [tuple(one) for one in sets]
         rows = [row for one in members for row in one]
         starts = np.cumsum([0, *map(len, members)])
-        return cls(_own(costs), starts, rows, np.ones(len(rows)), members if keys is None else _own(keys))
+        built = cls(_own(costs), starts, rows, np.ones(len(rows)), members if keys is None else _own(keys))
+        return built if sum(len(set(one)) for one in members) == len(rows) else without_repeats(built)
 
     @classmethod
     def from_matrix(cls, costs: ArrayLike, matrix: Any, keys: Keys = None) -> Columns:
@@ -151,7 +153,24 @@ class Columns:
         """Return a copy of A as a ``scipy.sparse.csc_array`` of shape (row_count, k)."""
         from scipy.sparse import csc_array
 
-        return csc_array((self.coefficients, self.rows, self.starts), shape=(row_count, len(self)), copy=True)
+        matrix = csc_array(
+            (self.coefficients, self.rows, self.starts), shape=(row_count, len(self)), copy=True
+        )
+        matrix.sum_duplicates()
+        return matrix
+
+
+def without_repeats(columns: Columns) -> Columns:
+    """Add up the entries that a column has in the same row."""
+    owners = np.arange(len(columns)).repeat(columns.lengths)
+    _, firsts, places = np.unique(owners * 2**32 + columns.rows, return_index=True, return_inverse=True)
+    if len(firsts) == len(owners):
+        return columns
+    starts, sums = (
+        owners[firsts].searchsorted(np.arange(len(columns) + 1)),
+        np.bincount(places, columns.coefficients),
+    )
+    return Columns(columns.costs, starts, columns.rows[firsts], sums, columns.keys)
 
 
 def sum_by_column(columns: Columns, terms: NDArray[Any]) -> NDArray[Any]:

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from colgen.arrays import Flags, Floats, Ints
-from colgen.columns import Columns
+from colgen.columns import Columns, without_repeats
 from colgen.errors import InputError
 from colgen.master import DUAL_TOLERANCE, PRIMAL_TOLERANCE, MasterProblem, MasterSolution
 from colgen.problem import Rows, Variables
@@ -76,18 +76,24 @@ class HighsMaster(MasterProblem):
                 raise InputError(f"HiGHS has no option {name!r} that takes {value!r}")
         none = np.zeros(0, dtype=np.int32)
         starts = np.zeros(len(rows), dtype=np.int32)
-        _require(self._highs.addRows(len(rows), rows.lower, rows.upper, 0, starts, none, np.zeros(0)), "rows")
+        _require(
+            self._highs.addRows(len(rows), rows.lower, rows.upper, 0, starts, none, np.zeros(0)), "the rows"
+        )
 
     def add(self, columns: Columns, lower: Floats, upper: Floats) -> None:
         matrix = (len(columns.rows), columns.starts[:-1].astype(np.int32), columns.rows, columns.coefficients)
-        _require(self._highs.addCols(len(columns), columns.costs, lower, upper, *matrix), "columns")
+        status = self._highs.addCols(len(columns), columns.costs, lower, upper, *matrix)
+        if _name(status) == "kError" and (merged := without_repeats(columns)) is not columns:
+            return self.add(merged, lower, upper)
+        _require(status, "the columns")
         self._entries += len(columns.rows)
 
     def remove(self, positions: Ints) -> None:
-        self._highs.deleteCols(len(positions), positions.astype(np.int32))
+        _require(self._highs.deleteCols(len(positions), positions.astype(np.int32)), "to delete columns")
 
     def set_costs(self, costs: Floats, own_weight: float) -> None:
-        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        everything = np.arange(len(costs), dtype=np.int32)
+        _require(self._highs.changeColsCost(len(costs), everything, costs), "the costs")
 
     def solve(self, time_limit: float) -> MasterSolution:
         highs = self._highs
@@ -176,6 +182,5 @@ def _array(numbers: list[float]) -> Floats:
 def _require(status: Any, what: str) -> None:
     if _name(status) == "kError":
         raise InputError(
-            f"HiGHS refused the {what}; coefficients must be below 1e15 and bounds below 1e20, "
-            "and a column may name a row only once"
+            f"HiGHS refused {what}; coefficients must be below 1e15, and other numbers below 1e20"
         )

@@ -12,7 +12,7 @@ import pytest
 import colgen
 from colgen import Columns, Rows
 from strategies import BestColumns, DeleteIdle, Smoothing
-from tests.listed import Listed, covering, random_lp
+from tests.listed import Listed, ListOracle, covering, random_lp
 
 pytestmark = pytest.mark.usefixtures("simplex_at_any_size")
 
@@ -178,7 +178,7 @@ def test_unusable_settings(unusable, message):
 def test_ctrl_c_inside_a_long_solve(name):
     script = f"""if True:
         import os, signal, numpy as np, colgen, highspy
-        from tests.listed import covering
+        from tests.listed import Listed, ListOracle, covering
 
         def run(highs, run=highspy.Highs.run):
             pivots = iter(range(10**9))
@@ -193,3 +193,21 @@ def test_ctrl_c_inside_a_long_solve(name):
     """
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[3])
     assert printed.strip() == b"interrupted"
+
+
+@pytest.mark.parametrize(
+    "kind", [colgen.HighsMaster, colgen.DenseMaster, colgen.PyomoMaster, colgen.InteriorMaster]
+)
+@pytest.mark.parametrize(
+    "columns",
+    [
+        colgen.Columns.from_sets(1, [[0, 1, 0], [1]]),
+        colgen.Columns.from_sets(1, np.array([[0, 0, 1], [1, 1, 1]])).take([0]),
+        colgen.Columns(1, [0, 3], [0, 1, 0], [1.5, 1, 0.5]),
+    ],
+)
+def test_a_repeated_row_counts_twice(kind, columns):
+    problem = Listed([1], [[2], [1]], [6, 1], np.inf)
+    problem.chain = [ListOracle(columns)]
+    result = colgen.solve(problem, strategy=colgen.Strategy(master=kind()))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(3))
