@@ -29,3 +29,9 @@ def require_number(name: str, value: Any, *, least: float, whole: bool = False) 
     kind = numbers.Integral if whole else numbers.Real
     if isinstance(value, bool) or not isinstance(value, kind) or not float(value) >= least:
         raise InputError(f"{name} is {value!r}; it must be a {'whole ' * whole}number, {least} or more")
+
+
+def refuse_class(name: str, value: object, error: type[Exception] = InputError) -> None:
+    """Catch a class that was given in place of an object."""
+    if isinstance(value, type):
+        raise error(f"{name} is the class {value.__name__}, not an object of it; write {value.__name__}(...)")

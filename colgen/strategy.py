@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
-from colgen.errors import InputError, require_number, unknown_name
+from colgen.errors import InputError, refuse_class, require_number, unknown_name
 from colgen.master import MasterProblem
 from colgen.masters.highs_master import HighsMaster
 from colgen.policy import ColumnPolicy, Deletion, EveryCandidate
@@ -87,6 +87,7 @@ class Strategy:
     @classmethod
     def of(cls, strategy: "str | Strategy") -> Self:
         """Look up a strategy by name, or give a general strategy this class's further defaults."""
+        refuse_class("strategy", strategy)
         found = (
             registry.load(strategy, "strategy", cls.group, "strategies")
             if isinstance(strategy, str)

@@ -13,7 +13,7 @@ from colgen.engine.border import Border
 from colgen.engine.bounds import Lagrangian
 from colgen.engine.checks import check_master_solution, check_pricing
 from colgen.engine.loop import solve
-from colgen.errors import ContractError
+from colgen.errors import ContractError, refuse_class
 from colgen.master import MasterProblem
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.problem import Problem, Rows, Variables
@@ -38,6 +38,7 @@ def check_oracles(problem: Problem, every_column: Columns | None = None, *, tria
         All columns of the problem. With them, each returned column must be among these, no bound may cut
         one off, and the loop must agree with the full LP.
     """
+    refuse_class("problem", problem)
     listed = _Listed(problem, every_column or Columns.empty())
     reference = solve(listed if every_column else problem, strategy=Strategy())
     border, rows, rng = Border(problem), problem.rows(), np.random.default_rng(0)
@@ -54,6 +55,7 @@ def check_oracles(problem: Problem, every_column: Columns | None = None, *, tria
         for trial in range(trials)
     ]
     for oracle in problem.oracles():
+        refuse_class("an oracle", oracle, ContractError)
         for request in requests:
             priced = oracle.price(request)
             check_pricing(oracle, request, priced)
@@ -129,6 +131,7 @@ def check_master(master: MasterProblem, *, trials: int = 10) -> None:
 
     Each answer is checked by LP duality, so no other solver is trusted.
     """
+    refuse_class("master", master)
     rng, master, name = np.random.default_rng(0), copy.copy(master), type(master).__name__
     for _ in range(trials):
         # Rows 0 to 3 are >=, <=, = and ranged. The first columns make them feasible; boxes keep the LP bounded.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import colgen
 from colgen.cli import aligned
+from colgen.errors import refuse_class
 from colgen.kit import DEFAULT_GAP
 
 
@@ -62,6 +63,7 @@ def compare(
     gap, time_limit : float, optional
         For each run.
     """
+    refuse_class("problem", problem)
     solve: Callable[..., colgen.BaseResult] = (
         functools.partial(colgen.solve, problem) if isinstance(problem, colgen.Problem) else problem
     )

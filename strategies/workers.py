@@ -10,6 +10,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any
 
 from colgen import InputError
+from colgen.errors import refuse_class
 
 Call = tuple[int, tuple[Any, ...]]
 _Reply = tuple[Any, float] | None  # the value and its seconds; None from a worker that lacks the object
@@ -118,6 +119,7 @@ def _pack(resident: Any) -> bytes:
 
 def as_executor(executor: Any) -> Executor | None:
     """Accept None, an executor or a Dask client."""
+    refuse_class("executor", executor)
     if hasattr(executor, "get_executor"):
         return executor.get_executor(pure=False)
     if executor is not None and not isinstance(executor, Executor):

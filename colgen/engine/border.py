@@ -4,13 +4,16 @@ Duals, bounds and objectives change sign here, and nowhere else. Columns keep th
 """
 
 import dataclasses
+import functools
 from typing import Any, TypeVar
 
 import numpy as np
 
 from colgen.arrays import Floats
+from colgen.columns import Columns
+from colgen.engine.checks import check_columns, check_rows
 from colgen.oracle import PricingRequest
-from colgen.problem import Problem
+from colgen.problem import Problem, Rows
 from colgen.result import Callback
 
 Figures = TypeVar("Figures")
@@ -21,6 +24,19 @@ class Border:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.cost_weight = problem, -1.0 if problem.maximise else 1.0
+
+    @functools.cached_property
+    def rows(self) -> Rows:
+        """The problem's rows, checked."""
+        return check_rows(self.problem)
+
+    @functools.cached_property
+    def start(self) -> Columns:
+        """The problem's start columns, checked, and fetched only once."""
+        start = self.problem.start()
+        start = Columns.empty() if start is None else start
+        check_columns(start, len(self.rows), self.problem, "start")
+        return start
 
     def inward(self, figures: Figures) -> Figures:
         """Convert a number, an array, or a whole record, such as a result with its history."""

@@ -66,7 +66,10 @@ class Lagrangian:
             raise ContractError(
                 f"the oracle bounded {np.size(least)} blocks, but max_total has {np.size(problem.max_total)}"
             )
-        bound = value + _least_product(least, problem.min_total, problem.max_total, tolerance)
+        fewest, most = problem.min_total, problem.max_total
+        if isinstance(least, np.ndarray) and not np.ndim(fewest):  # one number is for all blocks together
+            least, fewest = (least, 0.0) if np.ndim(most) else (least_of(least), fewest)
+        bound = value + _least_product(least, fewest, most, tolerance)
         if cost_weight and problem.min_cost > 0 and not problem.maximise:
             # Farley: the total is at most optimum / min_cost; put that in, and solve for the optimum.
             bound = max(bound, value / (1 - min(0.0, least_of(least)) / problem.min_cost))

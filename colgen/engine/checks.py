@@ -14,14 +14,19 @@ from colgen.master import MasterProblem, MasterSolution
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.problem import Problem, Rows
 
+ONE_PER_BLOCK = (
+    "Each oracle in oracles() must bound all columns. If each prices one block, "
+    "return [strategies.ByBlock(those)] instead"
+)
+
 
 def check_rows(problem: Problem) -> Rows:
     """Fetch the problem's rows, and catch a slip in its direction."""
     if hasattr(problem, "maximize") and problem.maximize != problem.maximise:
-        raise ContractError(f"{_name(problem)} sets maximize, which colgen doesn't read; spell it maximise")
+        raise ContractError(f"{name_of(problem)} sets maximize, which colgen doesn't read; spell it maximise")
     rows = problem.rows()
     if not isinstance(rows, Rows):
-        raise ContractError(f"{_name(problem)}.rows returned a {_name(rows)}; return a colgen.Rows")
+        raise ContractError(f"{name_of(problem)}.rows returned a {name_of(rows)}; return a colgen.Rows")
     return rows
 
 
@@ -34,16 +39,16 @@ def check_total(problem: Problem, values: Floats) -> None:
         and not least * (1 - 1e-6) - 1e-6 <= total <= most * (1 + 1e-6) + 1e-6
     ):
         raise ContractError(
-            f"the column values sum to {total:.9g}, outside {_name(problem)}'s min_total and max_total. "
+            f"the column values sum to {total:.9g}, outside {name_of(problem)}'s min_total and max_total. "
             "Those promise what the rows imply, and enforce nothing; put such a limit in rows() too"
         )
 
 
 def check_columns(columns: Columns, row_count: int, owner: object, method: str) -> None:
     """Require finite numbers and rows that exist."""
-    source = f"{_name(owner)}.{method}"
+    source = f"{name_of(owner)}.{method}"
     if not isinstance(columns, Columns):
-        raise ContractError(f"{source} gave a {_name(columns)} as columns; build a colgen.Columns")
+        raise ContractError(f"{source} gave a {name_of(columns)} as columns; build a colgen.Columns")
     if not np.isfinite(columns.costs).all():
         column = np.argmin(np.isfinite(columns.costs))
         raise ContractError(f"{source}: column {column} costs {columns.costs[column]}; costs must be finite")
@@ -63,7 +68,7 @@ def check_pricing(oracle: PricingOracle, request: PricingRequest, priced: Pricin
     """Hold an oracle's claims against the columns that it returned. Give their reduced costs."""
     if not isinstance(priced, PricingResult):
         raise ContractError(
-            f"{_name(oracle)}.price returned a {_name(priced)}; return a colgen.PricingResult"
+            f"{name_of(oracle)}.price returned a {name_of(priced)}; return a colgen.PricingResult"
         )
     columns, count = priced.columns, len(request.duals)
     # This runs in every iteration, so look closely only when a cheap sign says that something is wrong.
@@ -74,20 +79,20 @@ def check_pricing(oracle: PricingOracle, request: PricingRequest, priced: Pricin
         check_columns(columns, count, oracle, "price")
     actual = request.reduced_costs(columns)
     if priced.reduced_costs is not None:
-        _check_claims(f"{_name(oracle)}.price", request, priced, actual)
+        _check_claims(f"{name_of(oracle)}.price", request, priced, actual)
     if priced.bound is None:
         return actual
     bound = priced.bound
     if isinstance(bound, np.ndarray):
         bound = bound.max() if request.maximise else bound.min()
     if math.isnan(bound):
-        raise ContractError(f"{_name(oracle)}.price: the bound is NaN; give None when nothing is proven")
+        raise ContractError(f"{name_of(oracle)}.price: the bound is NaN; give None when nothing is proven")
     if len(actual):
         best = actual.argmax() if request.maximise else actual.argmin()
         excess = actual[best] - bound if request.maximise else bound - actual[best]
-        if excess > request.tolerance and excess > (slack := _slack(request, columns)):
+        if excess > request.tolerance and excess > (slack := slack_of(request, columns)):
             raise ContractError(
-                f"{_name(oracle)}.price claims that no reduced cost beats {bound:.9g}, but its own "
+                f"{name_of(oracle)}.price claims that no reduced cost beats {bound:.9g}, but its own "
                 f"column {best} has {actual[best]:.9g}"
                 + _likely_slip(bound, actual[best], columns.costs[best], request, slack)
             )
@@ -99,18 +104,19 @@ def check_bound_at_optimum(oracle: PricingOracle, request: PricingRequest, least
     if (
         request.pool is not None
         and request.pool.values.any()
-        and least > _slack(request, request.pool.in_use)
+        and least > slack_of(request, request.pool.in_use)
     ):
         raise ContractError(
-            f"{_name(oracle)}.price claims that every reduced cost is worse than zero by {least:.9g}, but the "
+            f"{name_of(oracle)}.price claims that every reduced cost is worse than zero by {least:.9g}, but the "
             "master's columns in use have exactly zero. A wrong dual sign does that: the reduced cost is "
-            "cost - duals @ column. If those columns aren't the oracle's own, give them as variables()"
+            "cost - duals @ column. If no oracle makes those columns, give them as variables(). "
+            + ONE_PER_BLOCK
         )
 
 
 def _check_claims(source: str, request: PricingRequest, priced: PricingResult, actual: Floats) -> None:
     claimed = np.asarray(priced.reduced_costs, dtype=np.float64).ravel()
-    slack = _slack(request, priced.columns)
+    slack = slack_of(request, priced.columns)
     if claimed.shape != actual.shape:
         raise ContractError(f"{source} gave {claimed.size} reduced costs for {len(actual)} columns")
     for column in np.flatnonzero(~(np.abs(claimed - actual) <= slack))[:1]:
@@ -121,7 +127,8 @@ def _check_claims(source: str, request: PricingRequest, priced: PricingResult, a
         )
 
 
-def _slack(request: PricingRequest, columns: Columns) -> float:
+def slack_of(request: PricingRequest, columns: Columns) -> float:
+    """Say how far two figures for a reduced cost may differ by rounding."""
     size = max(
         np.abs(request.duals).max(initial=0), request.cost_weight * np.abs(columns.costs).max(initial=0)
     )
@@ -133,20 +140,22 @@ def check_master_solution(
 ) -> None:
     """Require that an optimal solution is complete and finite."""
     if not isinstance(lp, MasterSolution):
-        raise ContractError(f"{_name(master)}.solve returned a {_name(lp)}; return a colgen.MasterSolution")
+        raise ContractError(
+            f"{name_of(master)}.solve returned a {name_of(lp)}; return a colgen.MasterSolution"
+        )
     if lp.status != "optimal":
         return
     if lp.objective is None or lp.values is None or lp.duals is None:
         raise ContractError(
-            f"{_name(master)}.solve must give an objective, values and duals when it is optimal"
+            f"{name_of(master)}.solve must give an objective, values and duals when it is optimal"
         )
     if (lp.values.shape, lp.duals.shape) != ((column_count,), (row_count,)):
         raise ContractError(
-            f"{_name(master)}.solve gave {lp.values.size} values and {lp.duals.size} duals, "
+            f"{name_of(master)}.solve gave {lp.values.size} values and {lp.duals.size} duals, "
             f"but the LP has {column_count} columns and {row_count} rows"
         )
     if not math.isfinite(lp.objective + lp.duals.dot(lp.duals)):
-        raise ContractError(f"{_name(master)}.solve gave NaN or infinity in its objective or duals")
+        raise ContractError(f"{name_of(master)}.solve gave NaN or infinity in its objective or duals")
 
 
 def check_master_duals(
@@ -158,7 +167,7 @@ def check_master_duals(
         error = np.abs(reduced_costs) @ values / total
         if error > 1e5 * tolerance and error > 1e-4 * np.abs(duals).max(initial=0):
             raise ContractError(
-                f"{_name(master)}.solve: its duals give the columns in use reduced costs near {error:.3g}, "
+                f"{name_of(master)}.solve: its duals give the columns in use reduced costs near {error:.3g}, "
                 "not 0; a wrong dual sign does that (reduced costs are costs - duals @ A)"
             )
 
@@ -169,10 +178,13 @@ def _likely_slip(claimed: float, actual: float, cost: float, request: PricingReq
         return ". That is a wrong dual sign: the reduced cost is cost - duals @ column"
     if abs(claimed + actual) <= slack:
         return ". The sign is reversed: the reduced cost is cost - duals @ column, also when maximising"
+    if request.decision_duals.any():
+        return ". A branching row has a dual here: subtract request.decision_duals times the decisions' coefficients"
     if request.phase == 1:
         return ". This is phase 1, where costs count as zero: multiply them by request.cost_weight"
     return ""
 
 
-def _name(part: object) -> str:
-    return type(part).__name__
+def name_of(part: object) -> str:
+    """Say what errors call a part. A wrapper goes by the name of what it wraps."""
+    return type(getattr(part, "__wrapped__", part)).__name__

@@ -3,6 +3,7 @@
 import math
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,12 @@ from colgen.engine.pricing import Candidates, Pricer
 from colgen.engine.restricted_master import RestrictedMaster
 from colgen.engine.run import Run
 from colgen.engine.verdict import MASTER_VERDICTS, STOPPED, TIME_IS_UP, Verdict, diagnose, gap_verdict
-from colgen.errors import ContractError, InputError
+from colgen.errors import ContractError, InputError, refuse_class
 from colgen.files.checkpoint import Checkpoint, CheckpointFile
 from colgen.files.text import FilePath
 from colgen.problem import DualStart, Problem
 from colgen.result import Callback, Result, Status
-from colgen.strategy import DEFAULT_GAP, Strategy
+from colgen.strategy import DEFAULT_GAP, Limits, Strategy
 
 
 def solve(
@@ -52,13 +53,33 @@ def solve(
     -------
     Result
     """
+    refuse_class("problem", problem)
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be an instance of a colgen.Problem subclass, not {problem!r}")
     chosen, border = Strategy.of(strategy), Border(problem)
     limits = chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit)
+    return solve_across(border, chosen, limits, checkpoint, callback)
+
+
+def solve_across(
+    border: Border,
+    strategy: Strategy,
+    limits: Limits,
+    checkpoint: Checkpoint | FilePath | None,
+    callback: Callback | None,
+    prepare: Callable[[], None] = lambda: None,
+) -> Result:
+    """Do the work of `solve`. `prepare` runs first, and Ctrl-C or an error in it ends the run as usual."""
     run = Run(limits, border.reporting(callback))
-    loop = Loop(border, chosen, run, None if checkpoint is None else CheckpointFile(checkpoint, problem))
-    verdict = run.attempt(loop.iterate, lambda verdict: border.outward(loop.result(verdict)))
+    loop = Loop(
+        border, strategy, run, None if checkpoint is None else CheckpointFile(checkpoint, border.problem)
+    )
+
+    def work() -> Verdict:
+        prepare()
+        return loop.iterate()
+
+    verdict = run.attempt(work, lambda verdict: border.outward(loop.result(verdict)))
     loop.save()
     return border.outward(loop.result(verdict))
 
@@ -72,7 +93,7 @@ class Loop:
         self.pricer = Pricer(border, self.master, strategy, run.limits.gap)
         self.times: defaultdict[str, float] = defaultdict(float)
 
-    def iterate(self) -> Verdict:
+    def iterate(self, *, proving: bool = True) -> Verdict:
         self.open()
         while True:
             self.lapped = time.perf_counter()
@@ -85,6 +106,8 @@ class Loop:
             self.lap("update")
             self.record(added, removed)
             if verdict or self.run.stopped:
+                if proving:
+                    self.pricer.hear_every_oracle()
                 return verdict or STOPPED
 
     def open(self) -> None:

@@ -13,10 +13,10 @@ from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.engine.border import Border
 from colgen.engine.bounds import Lagrangian, least_of, relative_gap
-from colgen.engine.checks import check_bound_at_optimum, check_pricing
+from colgen.engine.checks import ONE_PER_BLOCK, check_bound_at_optimum, check_pricing, name_of, slack_of
 from colgen.engine.duplicates import column_hashes, first_sightings
 from colgen.engine.restricted_master import RestrictedMaster
-from colgen.errors import ContractError
+from colgen.errors import ContractError, refuse_class
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.problem import DualStart
 from colgen.stabiliser import PricingOutcome
@@ -30,6 +30,14 @@ class Candidates(NamedTuple):
 
     columns: Columns
     reduced_costs: Floats
+
+
+class _Claim(NamedTuple):
+    """An oracle's word that no reduced cost is below `least`."""
+
+    oracle: PricingOracle
+    request: PricingRequest
+    least: float
 
 
 class Pricer:
@@ -53,6 +61,7 @@ class Pricer:
         self._stabiliser = None if master.lp.extended else copy.copy(strategy.stabiliser)
         self.proof: tuple[float, Floats | None] = (-math.inf, None)
         self.infeasible = False
+        self._claim: _Claim | None = None  # the one that the proof, or infeasibility, rests on
         self.last: tuple[PricingOracle, PricingResult] | None = None
 
     @property
@@ -62,10 +71,12 @@ class Pricer:
 
     def open(self, saved: DualStart | None) -> None:
         """Fetch the problem's oracles, and the better of its dual start and a checkpoint's."""
-        name = type(self._problem).__name__
+        name = name_of(self._problem)
         self._oracles = self._problem.oracles()
         if not isinstance(self._oracles, list | tuple) or not self._oracles:
             raise ContractError(f"{name}.oracles must return a list of one or more PricingOracle objects")
+        for oracle in self._oracles:
+            refuse_class(f"an oracle of {name}", oracle, ContractError)
         start, saved = map(self._border.inward, (self._problem.dual_start(), saved))
         centre, radius = None, None if start is None else start.radius
         if radius is not None and not 0 < radius < math.inf:
@@ -91,11 +102,13 @@ class Pricer:
         for duals, own in self._points():
             if self.gap <= self._wanted_gap or deadline.expired:
                 break
-            candidates, bound = self._run_chain(duals, own, deadline, times)
+            candidates, bound, claim = self._run_chain(duals, own, deadline, times)
             if master.phase == 1:
                 self.infeasible = bound > 10 * master.feasibility_tolerance
+                self._claim = claim if self.infeasible else self._claim
                 return candidates
-            self._keep(bound, duals)
+            if bound > self.proof[0]:
+                self.proof, self._claim = (bound, duals), claim
             if self._stabiliser is not None:
                 self._stabiliser.observe(
                     PricingOutcome(
@@ -116,7 +129,7 @@ class Pricer:
 
     def _run_chain(
         self, duals: Floats, own: bool, deadline: Deadline, times: defaultdict[str, float]
-    ) -> tuple[Candidates | None, float]:
+    ) -> tuple[Candidates | None, float, _Claim | None]:
         border, master, policy = self._border, self._master, self._policy
         request = border.request(
             duals,
@@ -129,7 +142,7 @@ class Pricer:
             rows=master.rows,
             pool=master.pool,
         )
-        candidates, bound = None, -math.inf
+        candidates, bound, claim = None, -math.inf, None
         for oracle in self._oracles:
             priced = oracle.price(request)
             at_request = check_pricing(oracle, request, priced)
@@ -143,12 +156,13 @@ class Pricer:
                 lowest = least_of(least) if own and candidates is None else -math.inf
                 if lowest > request.tolerance:
                     check_bound_at_optimum(oracle, request, lowest)
-                bound = max(bound, self._bound(duals, least, request))
+                if (proven := self._bound(duals, least, request)) > bound:
+                    bound, claim = proven, _Claim(oracle, request, least_of(least))
                 if lowest >= -request.tolerance:
                     break  # proven: the later oracles have nothing to find
             if candidates is not None or deadline.expired:
                 break
-        return candidates, bound
+        return candidates, bound, claim
 
     def _screen(self, offered: Columns, reduced_costs: Floats) -> Candidates | None:
         """Keep the columns that improve the master, each once."""
@@ -173,9 +187,21 @@ class Pricer:
         level = master.infeasibility if master.phase == 1 else master.best[0]
         return level if least_of(least) >= -zero else -math.inf
 
-    def _keep(self, bound: float, duals: Floats) -> None:
-        if bound > self.proof[0]:
-            self.proof = (bound, duals)
+    def hear_every_oracle(self) -> None:
+        """Refuse a proof that rests on one oracle's bound, if another has a column that beats it."""
+        if self._claim is None:
+            return
+        claimant, request, least = self._claim
+        for oracle in self._oracles:
+            if oracle is not claimant and not request.deadline.expired:
+                priced = oracle.price(request)
+                best = self._border.inward(check_pricing(oracle, request, priced)).min(initial=math.inf)
+                if best < least - slack_of(request, priced.columns):
+                    self.proof, own = (-math.inf, None), self._border.outward
+                    raise ContractError(
+                        f"{name_of(claimant)}.price claims that no reduced cost beats {own(least):.9g}, but "
+                        f"another oracle, a {name_of(oracle)}, has a column with {own(best):.9g}. {ONE_PER_BLOCK}"
+                    )
 
     def check_bound(self) -> None:
         """Refuse a bound that a feasible solution contradicts."""
@@ -185,10 +211,11 @@ class Pricer:
             return
         slack = 1e-6 * abs(objective) + 1e3 * master.tolerance * max(1.0, point.pool.values.sum())
         if bound - objective > slack + self._problem.absolute_gap:
+            self.hear_every_oracle()
             self.proof = (-math.inf, None)
             raise ContractError(
                 f"the bound {own(bound):.9g} is {'below' if self._problem.maximise else 'above'} the "
                 f"objective {own(objective):.9g} of a feasible solution. Either an oracle gave a "
-                f"bound that some column beats, or {type(self._problem).__name__}'s min_total, max_total, "
+                f"bound that some column beats, or {name_of(self._problem)}'s min_total, max_total, "
                 "min_cost or dual start is untrue. Those are promises, and enforce nothing"
             )

@@ -47,7 +47,7 @@ class RestrictedMaster:
     def __init__(self, border: Border, master: MasterProblem) -> None:
         problem = self._problem = border.problem
         self._border, self.lp = border, copy.copy(master)
-        self.rows = checks.check_rows(problem)
+        self.rows = border.rows
         self.variables = problem.variables() or Variables(Columns.empty())
         checks.check_columns(self.variables.columns, len(self.rows), problem, "variables")
         self.phase = 2
@@ -85,9 +85,7 @@ class RestrictedMaster:
 
     def open(self, saved: Columns | None) -> None:
         """Build the first LP, from the problem's start and a checkpoint's columns."""
-        start = self._problem.start()
-        start = Columns.empty() if start is None else start
-        checks.check_columns(start, len(self.rows), self._problem, "start")
+        start = self._border.start
         self._track(start if saved is None else distinct(Columns.concatenate([saved, start])))
         costs = np.concatenate([self.variables.columns.costs, self.columns.costs])
         self._cost_unit = scaling.cost_unit(costs, np.ones(len(costs)), 0.0, 0.0) or 1.0

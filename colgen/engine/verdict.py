@@ -4,6 +4,7 @@ import numpy as np
 
 from colgen.engine.border import Border
 from colgen.engine.bounds import OPTIMAL_GAP, least_of
+from colgen.engine.checks import name_of
 from colgen.engine.duplicates import column_hashes
 from colgen.engine.pricing import Pricer
 from colgen.engine.restricted_master import RestrictedMaster
@@ -51,7 +52,7 @@ def diagnose(border: Border, master: RestrictedMaster, pricer: Pricer) -> Verdic
     master.check_duals()
     assert pricer.last is not None
     oracle, priced = pricer.last
-    name = type(oracle).__name__
+    name = name_of(oracle)
     repeats = (
         len(priced.columns) and np.isin(column_hashes(priced.columns), column_hashes(master.columns)).all()
     )

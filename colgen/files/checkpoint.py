@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from colgen.columns import Columns
-from colgen.errors import InputError, require_number
+from colgen.errors import InputError, refuse_class, require_number
 from colgen.files.formats import require_version
 from colgen.files.identity import stable_hash
 from colgen.files.storage import atomically, check_writable
@@ -53,6 +53,7 @@ class CheckpointFile:
     """
 
     def __init__(self, checkpoint: Checkpoint | FilePath, problem: Problem) -> None:
+        refuse_class("checkpoint", checkpoint)
         self._settings = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint)
         self._path, self._last = self._settings.path, -math.inf
         check_writable(self._path)

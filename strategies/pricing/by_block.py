@@ -8,6 +8,7 @@ import numpy as np
 
 from colgen import Columns, PricingOracle, PricingRequest, PricingResult
 from colgen.engine.checks import check_pricing
+from colgen.errors import refuse_class
 from strategies.workers import Workers
 
 
@@ -24,6 +25,8 @@ class ByBlock(PricingOracle):
     """
 
     def __init__(self, oracles: Sequence[PricingOracle], *, executor: Any = None) -> None:
+        for oracle in oracles:
+            refuse_class("an oracle of ByBlock", oracle)
         self._oracles, self._workers = oracles, Workers(oracles, executor)
 
     def open_blocks(self, request: PricingRequest) -> Sequence[int]:

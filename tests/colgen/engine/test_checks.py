@@ -9,8 +9,8 @@ import pytest
 import colgen
 from colgen import Columns, ContractError, PricingResult
 from colgen.testing import check_master, check_oracles
-from strategies import solve_integer
-from tests.listed import ListOracle, covering, random_lp
+from strategies import ByBlock, solve_integer
+from tests.listed import Listed, ListOracle, covering, random_lp
 
 pytestmark = pytest.mark.usefixtures("simplex_at_any_size")
 
@@ -182,3 +182,36 @@ def test_untrue_facts_about_a_problem(facts, message):
     vars(problem).update(facts)
     with pytest.raises(ContractError, match=message):
         solve_integer(problem)
+
+
+def by_block(second, sign=1, **facts):
+    """Rows 0 and 1, with one oracle for the columns {0} and {1}, or {0} alone, and one for {0, 1}."""
+    problem = Listed(
+        sign * np.array([10, 10, 1]), [[1, 0, 1], [0, 1, 1]], np.ones(2), np.inf, maximise=sign < 0
+    )
+    problem.chain = [ListOracle(problem.columns.take(which)) for which in (range(1 + second), [2])]
+    vars(problem).update(facts)
+    return problem
+
+
+@pytest.mark.parametrize("second", [True, False], ids=["false optimum", "false infeasibility"])
+@pytest.mark.parametrize("facts", [{}, {"max_total": 2.0}, {"min_cost": 1.0}, {"sign": -1}], ids=str)
+def test_one_exact_oracle_per_block(second, facts):
+    with pytest.raises(ContractError, match="ByBlock") as caught:
+        colgen.solve(by_block(second, **facts))
+    assert np.isinf(caught.value.partial_result.bound)
+    problem = by_block(second, **facts)
+    problem.chain = [ByBlock(problem.chain)]
+    result = colgen.solve(problem)
+    assert (result.status, abs(result.objective)) == ("optimal", pytest.approx(1))
+
+
+def test_a_total_for_all_blocks_is_not_asked_of_each():
+    problem = Listed([1, 5, 9], [[1, 1, 1]], [1], [1])
+    problem.chain = [ByBlock([ListOracle(problem.columns.take(which)) for which in ([0], [1, 2])])]
+    problem.min_total = problem.max_total = 1.0
+    problem.start = lambda: problem.columns.take([2])
+    problem.dual_start = lambda: colgen.DualStart(duals=np.array([-9.0]))
+    result = colgen.solve(problem)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1))
+    assert max(step.bound for step in result.history) <= 1 + 1e-9
