@@ -1,21 +1,33 @@
 """An LP whose columns are all listed, so that SciPy can solve it whole."""
 
+import itertools
+import math
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import colgen
+from strategies import BranchingRule
 
 
 class ListOracle(colgen.PricingOracle):
     def __init__(self, columns, *, proves=True):
         self.columns, self.proves, self.requests = columns, proves, []
 
+    def allowed(self, request):
+        columns = self.columns
+        for decision in request.decisions:
+            columns = columns.take(decision.allows(columns))
+        return columns
+
     def price(self, request):
         self.requests.append(request)
-        reduced_costs = request.reduced_costs(self.columns)
+        if not len(columns := self.allowed(request)):
+            return colgen.PricingResult(bound=0.0)
+        reduced_costs = request.reduced_costs(columns)
         order = np.argsort(-reduced_costs if request.maximise else reduced_costs, kind="stable")
         bound = reduced_costs[order[0]] if self.proves else None
-        return colgen.PricingResult(self.columns.take(order[: request.wanted]), bound=bound)
+        return colgen.PricingResult(columns.take(order[: request.wanted]), bound=bound)
 
 
 class Listed(colgen.Problem):
@@ -107,3 +119,49 @@ def covering(seed=0, rows=25, count=600):
     )
     problem.min_cost = 1.0
     return problem
+
+
+def partitioning(seed, rows=7):
+    """Weighted set partitioning that always has a solution."""
+    rng = np.random.default_rng(seed)
+    matrix = np.unique(np.hstack([np.eye(rows), rng.random((rows, 40)) < 0.35]), axis=1)
+    matrix = matrix[:, matrix.any(axis=0)]
+    return Listed(rng.integers(10, 20, matrix.shape[1]), matrix, np.ones(rows), np.ones(rows))
+
+
+class Pair(colgen.Decision):
+    def __init__(self, rows, together):
+        self.rows, self.together = rows, together
+
+    def shared(self, columns):
+        owners = np.arange(len(columns)).repeat(columns.lengths)
+        return np.bincount(owners[np.isin(columns.rows, self.rows)], minlength=len(columns))
+
+    def allows(self, columns):
+        return self.shared(columns) != (1 if self.together else 2)
+
+
+class RyanFoster(BranchingRule):
+    def branch(self, solution):
+        for rows in itertools.combinations(np.unique(solution.columns.rows), 2):
+            if 1e-6 < solution.values @ (Pair(rows, True).shared(solution.columns) == 2) < 1 - 1e-6:
+                return [Pair(rows, True), Pair(rows, False)]
+        return []
+
+
+class ValueBound(colgen.Decision):
+    def __init__(self, key, lower=-math.inf, upper=math.inf):
+        self.key, self.lower, self.upper = key, lower, upper
+
+    def coefficients(self, columns):
+        return (columns.keys == self.key).astype(float)
+
+
+class ByValue(BranchingRule):
+    """Branches on one column's value, with a row."""
+
+    def branch(self, solution):
+        for key, value in zip(solution.columns.keys, solution.values, strict=True):
+            if abs(value - round(value)) > 1e-6:
+                return [ValueBound(key, lower=math.ceil(value)), ValueBound(key, upper=math.floor(value))]
+        return []

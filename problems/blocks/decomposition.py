@@ -39,6 +39,8 @@ _IDENTITY = ("matrix", "row_lower", "row_upper", "costs", "constant", "maximise"
 class Decomposition(Problem, BranchingRule):
     """The rows are the linking ones, then one convexity row per block. The answer is the model's vector x."""
 
+    fractional_values = True
+
     def __init__(
         self, linear: LinearModel, parts: Partition, oracles: Oracles, executor: Any, deadline: Deadline
     ) -> None:

@@ -10,7 +10,15 @@ class BranchingRule(ABC):
     """Says when a solution counts as integer, and how to branch when it doesn't.
 
     The search itself branches on ordinary variables that are marked integer.
+
+    Attributes
+    ----------
+    fractional_values : bool
+        Set it if a solution can count as integer although its column values aren't whole, as when they mix
+        points of a block. Without it, such a solution is accepted with a warning.
     """
+
+    fractional_values: bool = False
 
     @abstractmethod
     def branch(self, solution: Solution) -> Sequence[Decision]:

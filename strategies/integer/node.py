@@ -4,11 +4,13 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from colgen import (
     Columns,
+    ContractError,
     Decision,
     DualStart,
     PricingOracle,
@@ -20,7 +22,7 @@ from colgen import (
     Variables,
 )
 from colgen.engine.border import Border
-from colgen.engine.checks import check_pricing
+from colgen.engine.checks import check_pricing, name_of
 from colgen.kit import Flags, Floats, distinct
 
 
@@ -59,7 +61,7 @@ class NodeProblem(Problem):
     """What is left of a problem at a node. Its answer is a solution of the whole problem."""
 
     def __init__(self, border: Border, oracles: Sequence[PricingOracle], node: Node, known: Columns) -> None:
-        problem = self._problem = border.problem
+        problem = self._problem = self.__wrapped__ = border.problem
         self._border, self._oracles, self._node, self._known = border, oracles, node, known
         self.maximise, self.absolute_gap = problem.maximise, problem.absolute_gap
         self.max_total, self.min_cost = problem.max_total, problem.min_cost
@@ -68,7 +70,7 @@ class NodeProblem(Problem):
         rows = problem.rows()
         taken = node.fixed.activity(node.counts, len(rows))
         self.residual = Rows(lower=rows.lower - taken, upper=rows.upper - taken)
-        self.decisions = node.decisions
+        self.decisions, self.fault = node.decisions, ""  # what an oracle did wrong
         self.with_rows = [
             k for k, d in enumerate(node.decisions) if math.isfinite(d.lower) or math.isfinite(d.upper)
         ]
@@ -136,30 +138,55 @@ class NodeProblem(Problem):
         return Columns(columns.costs, starts, columns.rows[own], columns.coefficients[own], columns.keys)
 
 
+class _WatchedRequest(PricingRequest):
+    """Notes whether the decisions' duals were read or copied, as a bound that ignores them looks like a true one."""
+
+    read = False
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in ("decision_duals", "__dict__", "__reduce_ex__"):
+            object.__setattr__(self, "read", True)
+        return object.__getattribute__(self, name)
+
+
 class _NodeOracle(PricingOracle):
     """Shows an oracle the problem's own rows, and the decisions with their duals."""
 
     def __init__(self, node: NodeProblem, oracle: PricingOracle) -> None:
-        self._node, self._oracle = node, oracle
+        self._node, self.__wrapped__ = node, oracle
 
     def price(self, request: PricingRequest) -> PricingResult:
         node, count = self._node, len(self._node.residual)
         decision_duals = np.zeros(len(node.decisions))
         decision_duals[node.with_rows] = request.duals[count:]
-        inner = dataclasses.replace(
-            request,
-            duals=request.duals[:count],
-            master_duals=None if request.master_duals is None else request.master_duals[:count],
-            rows=node.residual,
-            pool=None if node.with_rows else request.pool,
-            decisions=node.decisions,
-            decision_duals=decision_duals,
-        )
-        priced = self._oracle.price(inner)
+        changes: dict[str, Any] = {
+            "duals": request.duals[:count],
+            "master_duals": None if request.master_duals is None else request.master_duals[:count],
+            "rows": node.residual,
+            "pool": None if node.with_rows else request.pool,
+            "decisions": node.decisions,
+            "decision_duals": decision_duals,
+        }
+        watched = bool(np.abs(decision_duals).max(initial=0) > request.tolerance)
+        inner = (_WatchedRequest if watched else PricingRequest)(**vars(request) | changes)
+        priced, name = self.__wrapped__.price(inner), name_of(self)
+        if (
+            isinstance(inner, _WatchedRequest)
+            and not inner.read
+            and getattr(priced, "bound", None) is not None
+        ):
+            raise ContractError(
+                f"{name}.price gave a bound without reading request.decision_duals, but a branching row has a dual "
+                "here. Subtract each decision's dual times its coefficients, as request.reduced_costs does"
+            )
         if node.decisions:
-            check_pricing(self._oracle, inner, priced)
-        allowed = node.allowed(priced.columns)
-        columns = priced.columns if allowed.all() else priced.columns.take(allowed)
+            check_pricing(self, inner, priced)
+        allowed, columns = node.allowed(priced.columns), priced.columns
+        if not allowed.all():
+            node.fault = (
+                f"{name}.price returns columns that a decision forbids; it must obey request.decisions"
+            )
+            columns = columns.take(allowed)
         # A bound that ignores a prohibition still holds. If it is too weak, the node ends unproven.
         bound = priced.bound
         if bound is not None and request.master_duals is None:

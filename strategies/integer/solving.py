@@ -8,11 +8,13 @@ import numpy as np
 import colgen
 from colgen import Columns, Deadline, InputError, Problem, Result, Solution, Status, Strategy
 from colgen.engine.border import Border
+from colgen.engine.loop import solve_across
 from colgen.engine.verdict import Verdict, gap_verdict
+from colgen.errors import refuse_class
 from colgen.kit import DEFAULT_GAP, OPTIMAL_GAP, FilePath, Run, distinct, require_number
 from strategies.integer.branching import BranchingRule
 from strategies.integer.diving import Diving, dive
-from strategies.integer.restricted_mip import RestrictedMip, solve_restricted
+from strategies.integer.restricted_mip import RestrictedMip, solve_restricted, try_the_start
 from strategies.integer.result import IntegerResult
 from strategies.integer.state import SearchState
 from strategies.integer.tree import Tree
@@ -52,7 +54,7 @@ def solve_integer(
     node_limit : int, optional
         Of branch-and-price.
     incumbent : Solution, optional
-        An integer solution that you already have.
+        An integer solution that you already have. Without one, the problem's start columns are tried.
     gap, time_limit, checkpoint, callback : optional
         As in `colgen.solve`. A checkpoint holds the LP's columns and bound; the integer search begins anew.
 
@@ -60,6 +62,12 @@ def solve_integer(
     -------
     IntegerResult
     """
+    for name, part in (
+        ("problem", problem),
+        ("branching", branching),
+        *(("a heuristic", h) for h in heuristics),
+    ):
+        refuse_class(name, part)
     if not isinstance(problem, Problem) or not all(
         callable(one) or isinstance(one, Diving | RestrictedMip) for one in heuristics
     ):
@@ -73,14 +81,10 @@ def solve_integer(
         _accept(state, incumbent)
     # Without an incumbent, an LP that used all the time would leave nothing to return.
     share = 0.75 if incumbent is None else 1.0
-    lp = colgen.solve(
-        problem,
-        strategy=chosen,
-        gap=min(1e-9, chosen.limits.gap),
-        time_limit=share * run.deadline.remaining,
-        checkpoint=checkpoint,
-        callback=callback,
+    limits = chosen.limits.replace(
+        gap=min(1e-9, chosen.limits.gap), time_limit=share * run.deadline.remaining
     )
+    lp = solve_across(border, chosen, limits, checkpoint, callback, lambda: try_the_start(state))
     result = functools.partial(_result, state, lp)
     return result(run.attempt(lambda: _search(state, lp, heuristics, node_limit), result))
 

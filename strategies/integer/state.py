@@ -2,13 +2,27 @@
 
 import dataclasses
 import math
+import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from colgen import Columns, ContractError, Iteration, Limits, Result, Solution, Strategy, Variables
+from colgen import (
+    Columns,
+    ContractError,
+    Decision,
+    Iteration,
+    Limits,
+    Result,
+    Solution,
+    Status,
+    Strategy,
+    Variables,
+)
 from colgen.engine.border import Border
 from colgen.engine.loop import Loop
+from colgen.errors import refuse_class
 from colgen.kit import Flags, Floats, Ints, Run, relative_gap
 from strategies.integer.branching import BranchingRule
 from strategies.integer.node import Node, NodeProblem
@@ -20,6 +34,10 @@ WHOLE = 1e-6
 def fractional(values: Floats) -> Flags:
     """Mark the values that aren't whole."""
     return np.abs(values - np.round(values)) > WHOLE
+
+
+def _in_use(solution: Solution, values: Floats) -> Solution:
+    return dataclasses.replace(solution, columns=solution.columns.take(values > 0), values=values[values > 0])
 
 
 class SearchState:
@@ -38,8 +56,8 @@ class SearchState:
         self.root = Node(variables=problem.variables() or Variables(Columns.empty()))
         self.best: tuple[float, Solution | None] = (math.inf, None)
         self.bound = -math.inf
-        self.nodes = 0
-        self.oracles, self.rows, self.branching = problem.oracles(), problem.rows(), branching
+        self.nodes, self._warned = 0, False
+        self.oracles, self.rows, self.branching = problem.oracles(), border.rows, branching
 
     @property
     def gap(self) -> float:
@@ -74,22 +92,34 @@ class SearchState:
         integer = self.root.variables.integer
         if fractional(solution.variables[integer]).any():
             return False
-        if self.branching is not None:
-            if self.branching.branch(solution):
-                return False
-            whole = self.branching.whole(solution)
-        elif fractional(solution.values).any():
+        rule, whole = self.branching, _in_use(solution, solution.values)
+        if self.decisions(whole) if rule is not None else fractional(whole.values).any():
             return False
-        else:
-            used = solution.values > 0.5
-            whole = dataclasses.replace(
-                solution, columns=solution.columns.take(used), values=np.round(solution.values[used])
+        whole = rule.whole(whole) if rule is not None else whole
+        mixes = getattr(rule, "fractional_values", False)
+        if not mixes and not fractional(whole.values).any():
+            whole = _in_use(whole, np.round(whole.values))
+        elif not mixes and not self._warned:
+            self._warned = True
+            warnings.warn(
+                f"{type(rule).__name__}.branch gave no decision for fractional column values, so they count as an "
+                "integer solution. If that is meant, set fractional_values = True on the rule; "
+                "if not, the result is wrong",
+                stacklevel=2,
             )
         whole = dataclasses.replace(
             whole, variables=np.where(integer, np.round(solution.variables), solution.variables)
         )
         self.offer(whole, objective + self.cost(whole) - self.cost(solution))
         return True
+
+    def decisions(self, solution: Solution) -> Sequence[Decision]:
+        """Ask the rule how to branch."""
+        assert self.branching is not None
+        decisions = list(self.branching.branch(solution) or ())
+        for decision in decisions:
+            refuse_class(f"a decision of {type(self.branching).__name__}.branch", decision, ContractError)
+        return decisions
 
     def broken_rows(self, solution: Solution) -> Ints:
         """Find the rows that a solution violates, as rounding it may have done."""
@@ -123,7 +153,9 @@ class SearchState:
         problem = NodeProblem(self.border, self.oracles, node, known)
         run = Run(Limits(gap=gap, time_limit=self.run.deadline.remaining), enough)
         loop = Loop(Border(problem), self.strategy, run, None)
-        result = loop.result(loop.iterate())
+        result = loop.result(loop.iterate(proving=not len(node.fixed)))
+        if problem.fault and result.status in (Status.STALLED, Status.UNPROVEN):
+            result = dataclasses.replace(result, message=problem.fault)
         solution = result.solution
         if solution is not None:
             solution = dataclasses.replace(solution, columns=problem.strip(solution.columns))

@@ -34,6 +34,7 @@ class Tree:
         self._heap: list[_Open] = []
         self._order = itertools.count(0, -1)
         self._floor = math.inf  # the least bound of a node that was closed
+        self._doubt = ""  # why the first node without a proof has none
         for child in self._expand(state.root, root, state.bound):
             heapq.heappush(self._heap, child)
 
@@ -57,7 +58,7 @@ class Tree:
         open_ended = Status.FEASIBLE if state.best[1] is not None else Status.UNPROVEN
         return gap_verdict(state.gap, max(OPTIMAL_GAP, state.run.limits.gap)) or (
             open_ended,
-            "the tree is exhausted, but pricing left some nodes without a proof",
+            f"the tree is exhausted, but some nodes are left without a proof{self._doubt}",
         )
 
     def _visit(self, current: _Open, diving: bool) -> _Open | None:
@@ -83,6 +84,8 @@ class Tree:
         state, solution = self._state, result.solution
         if result.status is Status.INFEASIBLE:
             return []
+        if result.status in (Status.STALLED, Status.UNPROVEN):
+            self._doubt = self._doubt or f": {result.message}"
         bound = max(inherited, state.rounded(result.bound))
         if solution is None or state.hopeless(bound) or state.offer_if_whole(solution, result.objective):
             self._floor = min(self._floor, bound)
@@ -96,11 +99,10 @@ class Tree:
         ]
 
     def _children(self, node: Node, solution: Solution) -> list[Node]:
-        assert self._state.branching is not None
         values = solution.variables
         split = node.variables.integer & fractional(values)
         if not split.any():
-            return [node.deciding(decision) for decision in self._state.branching.branch(solution)]
+            return [node.deciding(decision) for decision in self._state.decisions(solution)]
         variable = int(np.where(split, np.abs(values - np.round(values)), 0).argmax())
         floor = math.floor(values[variable])
         sides = [node.bounding(variable, floor + 1, math.inf), node.bounding(variable, -math.inf, floor)]
