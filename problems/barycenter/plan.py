@@ -26,6 +26,14 @@ class Plan(NamedTuple):
         return Plan(tuples[firsts], np.bincount(places, self.masses).astype(np.float64)), places
 
 
+def running_sums(terms: Floats) -> Floats:
+    """Take cumulative sums in which rounding doesn't pile up, by adding back what each step lost (Knuth's two-sum)."""
+    sums = np.cumsum(terms, dtype=np.float64)
+    added = sums[1:] - sums[:-1]
+    sums[1:] += ((sums[:-1] - (sums[1:] - added)) + (terms[1:] - added)).cumsum()
+    return sums
+
+
 def north_west(masses: Sequence[Floats], rounding: float = 1e-15) -> Plan:
     """Couple measures of total mass 1 greedily, in the order of their points (the paper's Algorithm 3).
 
@@ -33,8 +41,7 @@ def north_west(masses: Sequence[Floats], rounding: float = 1e-15) -> Plan:
     every measure's cumulative masses, where rounding can't pile up or run past a last point. Cuts
     closer together than `rounding` count as one.
     """
-    ends = [np.cumsum(one, dtype=np.longdouble) for one in masses]
-    ends = [(one / one[-1]).astype(np.float64) for one in ends]
+    ends = [one / one[-1] for one in map(running_sums, masses)]
     cuts = np.sort(np.concatenate([[0.0], *ends]))
     wide = np.flatnonzero(np.diff(cuts) > rounding)
     middles = (cuts[wide] + cuts[wide + 1]) / 2

@@ -8,7 +8,7 @@ import numpy as np
 from colgen import DualStart
 from colgen.kit import Floats
 from problems.barycenter.instance import Instance
-from problems.barycenter.plan import Plan
+from problems.barycenter.plan import Plan, running_sums
 from problems.barycenter.starts.two_marginal import Coupling, TwoMarginal
 
 _MOST_PAIRS = 2500
@@ -29,20 +29,18 @@ def on_a_line(instance: Instance) -> DualStart:
     at reduced cost zero. The cost is submodular, so no other tuple's is then negative.
     """
     order = np.lexsort((instance.points[:, 0], instance.owners))
-    place, weight = instance.points[order, 0].astype(np.longdouble), instance.weights[instance.owners]
-    ends = np.concatenate(
-        [part.cumsum(dtype=np.longdouble) for part in instance.split(instance.masses[order])]
-    )
+    place, weight = instance.points[order, 0], instance.weights[instance.owners]
+    ends = np.concatenate([running_sums(part) for part in instance.split(instance.masses[order])])
     firsts = instance.offsets[:-1]
     moves = np.delete(np.arange(len(order)), firsts)
     moves = moves[ends[moves - 1].argsort(kind="stable")]
-    means = np.cumsum(
-        np.append((instance.weights * place[firsts]).sum(), weight[moves] * (place[moves] - place[moves - 1]))
-    )
-    rises = np.zeros(len(order), dtype=np.longdouble)
-    rises[moves], rises[0] = -np.diff(means**2), -(means[0] ** 2)
-    duals = np.empty(len(order))
-    duals[order] = np.concatenate([part.cumsum() for part in np.split(rises, firsts[1:])]) + weight * place**2
+    steps = weight[moves] * (place[moves] - place[moves - 1])
+    means = running_sums(np.append(instance.weights * place[firsts], steps))[len(firsts) - 1 :]
+    # A move changes the tuple's cost by its step times the two points' distances from their tuples' means.
+    rises, duals = np.zeros(len(order)), np.empty(len(order))
+    rises[moves] = steps * ((place[moves] - means[1:]) + (place[moves - 1] - means[:-1]))
+    rises[firsts] = instance.weights * (place[firsts] - means[0]) ** 2
+    duals[order] = np.concatenate([running_sums(part) for part in instance.split(rises)])
     return DualStart(duals=duals, bound=instance.value(duals))
 
 

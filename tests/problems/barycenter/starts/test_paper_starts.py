@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +7,7 @@ from hypothesis import strategies as st
 
 import colgen
 from problems.barycenter.instance import Instance
-from problems.barycenter.plan import north_west
+from problems.barycenter.plan import north_west, running_sums
 from problems.barycenter.starts.two_approximation import union_of_supports
 from tests.problems.barycenter.reference import (
     full_lp,
@@ -35,3 +37,14 @@ def test_the_2_approximation_is_within_a_factor_of_2(seed):
     assert incidence(instance.sizes, plan.tuples) @ plan.masses == pytest.approx(instance.masses)
     optimum = full_lp(instance.split(instance.points), masses, weights)
     assert instance.cost(plan) <= 2 * optimum + 1e-9
+
+
+@pytest.mark.parametrize("sizes", [(30_000, 10_000), (70_000, 210_000, 7)])
+def test_equal_cuts_count_once_without_long_doubles(sizes, monkeypatch):
+    monkeypatch.setattr(np, "longdouble", np.float64)  # as on Windows and Apple silicon
+    assert len(north_west([np.full(size, 1 / size) for size in sizes]).masses) == max(sizes)
+
+
+def test_running_sums_are_correctly_rounded():
+    terms = np.random.default_rng(0).normal(size=500) * 10.0 ** np.random.default_rng(1).integers(-6, 6, 500)
+    assert running_sums(terms).tolist() == [math.fsum(terms[: k + 1]) for k in range(500)]
