@@ -1,22 +1,22 @@
-"""Running work on a ``concurrent.futures.Executor`` or a Dask client."""
+"""Objects that live on an executor's workers."""
 
 import math
-import queue
 import threading
 import time
 import uuid
 from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from concurrent.futures import Executor, Future
 from typing import Any
 
-from colgen import InputError
-from colgen.errors import refuse_class
+from colgen import Deadline, InputError
+from strategies.executors import as_executor, first_done, warn_of_failure
 
 Call = tuple[int, tuple[Any, ...]]
 _Reply = tuple[Any, float] | None  # the value and its seconds; None from a worker that lacks the object
 
 _SECONDS_WORTH_A_TASK = 0.02  # a task costs an executor 1 to 10 ms
 _RUNS_KEPT = 4
+_GRACE = 1.0  # seconds past a deadline, for answers on their way back
 _residents: dict[str, dict[int, tuple[Any, threading.Lock]]] = {}  # on a worker: by run, then by object
 _lock = threading.Lock()
 
@@ -26,41 +26,51 @@ class Workers:
 
     An object goes out with its first call. Later, a worker that doesn't have it says so, and the call goes out
     again with the object. That needs nothing of the executor, and mends a lost worker too. If the executor
-    breaks, the calls run here.
+    fails, the calls run here, with a warning.
     """
 
     def __init__(self, objects: Sequence[Any], executor: Any) -> None:
-        self._objects, self._executor = objects, as_executor(executor)
+        self._objects, self._executor, self._given = objects, as_executor(executor), executor
         self._run, self._parcels = uuid.uuid4().hex, list[bytes]()
         self._seconds = [math.inf] * len(objects)  # of each object's last call
 
-    def call(self, method: str, calls: Sequence[Call]) -> list[Any]:
-        """Call `method` for each pair of an object's position and a tuple of arguments. Give the values in order."""
+    def call(self, method: str, calls: Sequence[Call], deadline: Deadline | None = None) -> list[Any]:
+        """Call `method` for each pair of an object's position and a tuple of arguments. Give the values in order.
+
+        A call that isn't back soon after the `deadline` gives None.
+        """
+        failure = None
         if self._executor is not None:
             self._parcels = self._parcels or [_pack(one) for one in self._objects]
+            last_call = Deadline(None if deadline is None else deadline.remaining + _GRACE)
             try:
-                return self._share_out(self._executor, method, calls)
-            except (BrokenExecutor, CancelledError):
-                self._executor = None
-        return [getattr(self._objects[position], method)(*arguments) for position, arguments in calls]
+                return self._share_out(self._executor, method, calls, last_call)
+            except Exception as error:  # if it is an object's own, it comes again below
+                failure = error
+        values = [getattr(self._objects[position], method)(*arguments) for position, arguments in calls]
+        if failure is not None:
+            self._executor = None
+            warn_of_failure(failure)
+        return values
 
-    def _share_out(self, executor: Executor, method: str, calls: Sequence[Call]) -> list[Any]:
+    def _share_out(
+        self, executor: Executor, method: str, calls: Sequence[Call], deadline: Deadline
+    ) -> list[Any]:
         values: list[Any] = [None] * len(calls)
         pending: dict[Future[list[_Reply]], list[int]] = {}
-        finished: queue.SimpleQueue[Future[list[_Reply]]] = queue.SimpleQueue()
 
         def send(places: list[int], with_objects: bool) -> None:
             bundle = [calls[k] for k in places]
             parcels = {position: self._parcels[position] for position, _ in bundle if with_objects}
-            future = executor.submit(_serve, self._run, parcels, method, bundle)
-            pending[future] = places
-            future.add_done_callback(finished.put)
+            pending[executor.submit(_serve, self._run, parcels, method, bundle)] = places
 
         try:
             for places in _bundles([self._seconds[position] for position, _ in calls]):
                 send(places, self._seconds[calls[places[0]][0]] == math.inf)
             while pending:
-                future, missed = finished.get(), []
+                future, missed = first_done(pending, self._given, deadline), []
+                if future is None:
+                    break
                 for k, reply in zip(pending.pop(future), future.result(), strict=True):
                     if reply is None:
                         missed.append(k)
@@ -115,13 +125,3 @@ def _pack(resident: Any) -> bytes:
         return bytes(cloudpickle.dumps(resident))
     except Exception as error:
         raise InputError(f"{type(resident).__name__} can't be sent to a worker: {error}") from error
-
-
-def as_executor(executor: Any) -> Executor | None:
-    """Accept None, an executor or a Dask client."""
-    refuse_class("executor", executor)
-    if hasattr(executor, "get_executor"):
-        return executor.get_executor(pure=False)
-    if executor is not None and not isinstance(executor, Executor):
-        raise InputError(f"executor must be a concurrent.futures.Executor or a Dask Client, not {executor!r}")
-    return executor

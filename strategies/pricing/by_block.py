@@ -34,8 +34,12 @@ class ByBlock(PricingOracle):
         return range(len(self._oracles))
 
     def price(self, request: PricingRequest) -> PricingResult:
+        if not len(self._oracles):
+            return PricingResult(bound=0.0)
         blocks, light = self.open_blocks(request), dataclasses.replace(request, pool=None, rows=None)
-        results = self._workers.call("price", [(block, (light,)) for block in blocks])
+        results = self._workers.call("price", [(block, (light,)) for block in blocks], request.deadline)
+        if request.deadline.expired:
+            results = [PricingResult() if priced is None else priced for priced in results]
         bounds = np.zeros(len(self._oracles))
         for block, priced in zip(blocks, results, strict=True):
             if not isinstance(priced, PricingResult) or priced.reduced_costs is not None:

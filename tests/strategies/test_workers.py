@@ -1,7 +1,12 @@
+import contextlib
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,16 +23,22 @@ def processes():
     return ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn"))
 
 
-@pytest.fixture(scope="module")
-def client():
+@contextlib.contextmanager
+def dask_client(workers, processes=True):
     distributed = pytest.importorskip("distributed")
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    settings = {"n_workers": workers, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     # Without a dashboard the scheduler still serves HTTP, by default on every interface.
     settings["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
-        distributed.LocalCluster(processes=True, **settings) as cluster,
+        distributed.LocalCluster(processes=processes, protocol="tcp://", **settings) as cluster,
         distributed.Client(cluster) as connected,
     ):
+        yield connected
+
+
+@pytest.fixture(scope="module")
+def client():
+    with dask_client(2) as connected:
         yield connected
 
 
@@ -88,7 +99,67 @@ def test_a_broken_pool_leaves_the_work_here():
             if step.number == 2:
                 os.kill(pool.submit(os.getpid).result(), signal.SIGKILL)
 
-        assert lots(executor=pool, callback=kill) == lots()
+        with pytest.warns(UserWarning, match="executor failed.*calling process"):
+            assert lots(executor=pool, callback=kill) == lots()
+
+
+def batch(**options):
+    return [result.objective for result in strategies.solve_each(barycenter.solve, CLOUDS, **options)]
+
+
+@pytest.mark.parametrize("work", [lots, batch])
+@pytest.mark.parametrize("fault", ["no workers", "closed client", "shut down"])
+def test_a_dead_executor_leaves_the_work_here(work, fault, monkeypatch):
+    monkeypatch.setattr("strategies.executors._SECONDS_WITHOUT_WORKERS", 0.3)
+    with dask_client(0) as client, ThreadPoolExecutor(1) as pool:
+        pool.shutdown()
+        if fault == "closed client":
+            client.close()
+        with pytest.warns(UserWarning, match="executor failed.*calling process") as caught:
+            assert work(executor=pool if fault == "shut down" else client) == work()
+    assert sum("executor failed" in str(one.message) for one in caught) == 1
+
+
+def test_a_client_that_closes_mid_run():
+    with dask_client(1, processes=False) as client, pytest.warns(UserWarning, match="executor failed"):
+        assert lots(executor=client, callback=lambda step: step.number == 2 and client.close()) == lots()
+
+
+def test_a_busy_executor_does_not_outlast_the_time_limit():
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit((release := threading.Event()).wait, 60)
+        status = lots(executor=pool, time_limit=0.2)[0]
+        release.set()
+    assert status == "time_limit"
+
+
+def test_an_oracles_own_error_is_not_the_executors(recwarn):
+    class Faulty(colgen.PricingOracle):
+        def __init__(self, block):
+            pass
+
+        def price(self, request):
+            raise ZeroDivisionError
+
+    with ThreadPoolExecutor(1) as pool, pytest.raises(ZeroDivisionError):
+        lots(executor=pool, oracles=Faulty)
+    assert not recwarn
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_forked_pool_after_highs_has_used_threads():
+    script = """if True:
+        import multiprocessing, highspy, concurrent.futures as futures
+        from tests.strategies.test_workers import batch, lots
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False), highs.setOptionValue("threads", 4)
+        highs.maximize(highs.addIntegral(ub=3))
+        serial = lots(), batch()
+        with futures.ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("fork")) as pool:
+            assert (lots(executor=pool), batch(executor=pool)) == serial
+    """
+    command = [sys.executable, "-W", "error::UserWarning", "-c", script]
+    subprocess.run(command, cwd=Path(__file__).parents[2], check=True, timeout=120)
 
 
 def test_a_block_travels_once():

@@ -96,8 +96,10 @@ class Sweep:
             for rows in itertools.pairwise(cuts)
         ]
         for least, (first, end) in zip(
-            workers.call("minima_of", calls), itertools.pairwise(cuts), strict=True
+            workers.call("minima_of", calls, deadline), itertools.pairwise(cuts), strict=True
         ):
+            if least is None:
+                return
             yield least
             if len(least) < end - first:
                 return
