@@ -28,11 +28,21 @@ class Rows:
     Parameters
     ----------
     lower, upper : (m,) array_like or float
-        At least one of them is an array.
+        At least one of them is an array. 1e20 or more counts as infinity.
+    units : (m,) array_like, optional
+        The size of each row's coefficients, if that is far from 1. Tolerances are then relative to it.
     """
 
-    def __init__(self, *, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> None:
+    units: Floats | None = None
+
+    def __init__(
+        self, *, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf, units: ArrayLike | None = None
+    ) -> None:
         self.lower, self.upper = _ranges("row", lower, upper)
+        if units is not None:  # otherwise it stays out of a checkpoint's hash
+            self.units = np.array(units, dtype=np.float64)
+            if self.units.shape != self.lower.shape or not ((self.units > 0) & np.isfinite(self.units)).all():
+                raise InputError("units must be one positive number per row")
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -177,6 +187,14 @@ class Problem(ABC):
     def answer(self, solution: Solution) -> Any:
         """Put a solution in the problem's own terms; by default, as (key, value) pairs."""
         return list(zip(solution.columns.keys, solution.values.tolist(), strict=True))
+
+
+def with_infinities(lower: Floats, upper: Floats) -> dict[str, Any]:
+    """Give `lower` and `upper` with infinity in place of 1e20 or more, as LP solvers and their files mean it."""
+    return {
+        "lower": np.where(lower <= -1e20, -np.inf, lower),
+        "upper": np.where(upper >= 1e20, np.inf, upper),
+    }
 
 
 def _ranges(kind: str, lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:

@@ -165,3 +165,19 @@ class ByValue(BranchingRule):
             if abs(value - round(value)) > 1e-6:
                 return [ValueBound(key, lower=math.ceil(value)), ValueBound(key, upper=math.floor(value))]
         return []
+
+
+def integer_lp(seed):
+    problem = random_lp(seed)
+    if problem.ordinary is not None:
+        problem.ordinary.integer[: 2 + seed % 2] = True
+        problem.ordinary.lower[:] = np.maximum(problem.ordinary.lower, -9)
+    problem.integer_objective = problem.ordinary is None or bool(seed % 2)
+    # A last row keeps every integer search finite.
+    rows = problem.bounds
+    problem.matrix = np.vstack([problem.matrix, np.ones(len(problem.costs))])
+    problem.bounds = colgen.Rows(lower=np.append(rows.lower, 0), upper=np.append(rows.upper, 60))
+    problem.columns = problem.chain[0].columns = colgen.Columns.from_matrix(
+        problem.costs, problem.matrix, problem.columns.keys
+    )
+    return problem

@@ -13,14 +13,14 @@ from colgen.arrays import Floats
 from colgen.columns import Columns
 from colgen.engine.checks import check_columns, check_rows
 from colgen.oracle import PricingRequest
-from colgen.problem import Problem, Rows
+from colgen.problem import Problem, Rows, Variables, with_infinities
 from colgen.result import Callback
 
 Figures = TypeVar("Figures")
 
 
 class Border:
-    """Converts one problem's figures. `cost_weight` is the factor that makes its costs ones to minimise."""
+    """Takes in one problem's data, and converts its figures. `cost_weight` makes its costs ones to minimise."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.cost_weight = problem, -1.0 if problem.maximise else 1.0
@@ -28,7 +28,15 @@ class Border:
     @functools.cached_property
     def rows(self) -> Rows:
         """The problem's rows, checked."""
-        return check_rows(self.problem)
+        rows = check_rows(self.problem)
+        return Rows(**with_infinities(rows.lower, rows.upper), units=rows.units)
+
+    @functools.cached_property
+    def variables(self) -> Variables:
+        """The problem's ordinary variables, checked."""
+        given = self.problem.variables() or Variables(Columns.empty())
+        check_columns(given.columns, len(self.rows), self.problem, "variables")
+        return Variables(given.columns, **with_infinities(given.lower, given.upper), integer=given.integer)
 
     @functools.cached_property
     def start(self) -> Columns:

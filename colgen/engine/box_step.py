@@ -9,11 +9,12 @@ from colgen.problem import Rows
 _MOST_WIDENINGS = 16
 
 
-def violations(rows: Rows) -> Columns:
-    """Build a column of cost 1 for each side on which a row can be violated."""
+def violations(rows: Rows, units: Floats | None = None) -> Columns:
+    """Build a column of cost 1 for each side on which a row can be violated, by one of its `units`."""
     short, over = np.isfinite(rows.lower).nonzero()[0], np.isfinite(rows.upper).nonzero()[0]
     signs = np.concatenate([np.ones(len(short)), -np.ones(len(over))])
-    return Columns(1.0, np.arange(len(signs) + 1), np.concatenate([short, over]), signs)
+    sides = np.concatenate([short, over])
+    return Columns(1.0, np.arange(len(signs) + 1), sides, signs if units is None else signs * units[sides])
 
 
 class Box:

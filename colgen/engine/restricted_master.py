@@ -45,12 +45,13 @@ class RestrictedMaster:
     """
 
     def __init__(self, border: Border, master: MasterProblem) -> None:
-        problem = self._problem = border.problem
-        self._border, self.lp = border, copy.copy(master)
+        self._border, self._problem, self.lp = border, border.problem, copy.copy(master)
         self.rows = border.rows
-        self.variables = problem.variables() or Variables(Columns.empty())
-        checks.check_columns(self.variables.columns, len(self.rows), problem, "variables")
-        self.phase = 2
+        self.variables = border.variables
+        self._row_units = None if master.extended else self.rows.units
+        units = 1.0 if self._row_units is None else self._row_units
+        self._sides = Rows(lower=self.rows.lower / units, upper=self.rows.upper / units)
+        self.phase, self._loosened = 2, False
         self._batches = Batches()
         self.best: tuple[float, _Point | None] = (math.inf, None)
         self.duals: Floats | None = None
@@ -60,7 +61,7 @@ class RestrictedMaster:
         self._fixed = self.variables
         self._box: Box | None = None
         self._artificials, self.boxed_in = Columns.empty(), False
-        self._value_unit = 1.0 if master.extended else scaling.value_unit(self.rows)
+        self._value_unit = 1.0 if master.extended else scaling.value_unit(self._sides)
         self._cost_unit = 1.0
         self._level = self._lowest_level = self._level_at_rescale = math.inf
         self._deletions_left = self._solves = self.stuck = 0
@@ -113,8 +114,9 @@ class RestrictedMaster:
         if self.phase == 1 and lp.status == "optimal" and self._level <= self.feasibility_tolerance:
             self._end_phase_one()
             lp = self._solve_lp(deadline)
-            if lp.status == "infeasible":
-                return "failed"
+        if self.phase == 2 and lp.status == "infeasible" and not self._loosened:
+            self._loosen_rows()
+            lp = self._solve_lp(deadline)
         if self.phase == 2 and lp.status == "optimal" and self._rescale():
             lp = self._solve_lp(deadline)
         self._solves, self.stuck = self._solves + 1, self.stuck + 1
@@ -187,20 +189,23 @@ class RestrictedMaster:
         self._batches = Batches([*self._batches, columns])
         self._last_used = np.concatenate([self._last_used, np.full(len(columns), self._solves - 1)])
 
+    def _scaled(self, columns: Columns, weight: float) -> Columns:
+        if self._row_units is None:
+            return columns if weight == 1 else columns.with_costs(columns.costs * weight)
+        entries = columns.coefficients / self._row_units[columns.rows]
+        return Columns(columns.costs * weight, columns.starts, columns.rows, entries, columns.keys)
+
     def _send(self, columns: Columns, weight: float) -> None:
         if len(zeros := np.zeros(len(columns))):
-            self.lp.add(
-                columns if weight == 1 else columns.with_costs(columns.costs * weight), zeros, zeros + np.inf
-            )
+            self.lp.add(self._scaled(columns, weight), zeros, zeros + np.inf)
 
     def _load(self) -> None:
         unit, fixed = self._value_unit, self._fixed
-        self.lp.load(Rows(lower=self.rows.lower / unit, upper=self.rows.upper / unit))
+        self.lp.load(Rows(lower=self._sides.lower / unit, upper=self._sides.upper / unit))
         if self.lp.extended:
             self.lp.set_costs(np.zeros(0), self._weight)
         if len(fixed):
-            priced = fixed.columns.with_costs(fixed.columns.costs * self._weight)
-            self.lp.add(priced, fixed.lower / unit, fixed.upper / unit)
+            self.lp.add(self._scaled(fixed.columns, self._weight), fixed.lower / unit, fixed.upper / unit)
         self._send(self._artificials, 1 / self._cost_unit if self.phase == 2 else 1.0)
         self._send(self.columns, self._weight)
 
@@ -218,13 +223,19 @@ class RestrictedMaster:
 
     def _begin_phase_one(self) -> None:
         """Let each row be violated at a cost of 1 per unit, and count no other cost."""
-        self._artificials, self.phase = violations(self.rows), 1
+        self._artificials, self.phase = violations(self.rows, self._row_units), 1
         self._load()
 
     def _end_phase_one(self) -> None:
         self.lp.remove(np.arange(len(self._fixed), self._first_generated))
         self._artificials, self.phase, self._lowest_level = Columns.empty(), 2, math.inf
         self.lp.set_costs(self._costs() / self._cost_unit, self._weight)
+
+    def _loosen_rows(self) -> None:
+        """The rows are known to hold within the tolerance, but a solver may judge the edge of it either way."""
+        margin, self._loosened = 2 * self.feasibility_tolerance, True
+        self._sides = Rows(lower=self._sides.lower - margin, upper=self._sides.upper + margin)
+        self._load()
 
     def _costs(self) -> Floats:
         fixed, generated = (self._border.inward(part.costs) for part in (self._fixed.columns, self.columns))
@@ -254,6 +265,8 @@ class RestrictedMaster:
         self._level = lp.objective * self._value_unit * unit
         self.infeasibility = self._level if self.phase == 1 else 0.0
         self.duals = np.zeros(len(self.rows)) if lp.duals is None else lp.duals * unit
+        if self._row_units is not None:
+            self.duals /= self._row_units
         values = self._values[self._first_generated :]
         self._last_used[values > 0] = self._solves
         ages = self._solves - self._last_used

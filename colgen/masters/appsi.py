@@ -2,7 +2,6 @@
 
 import contextlib
 import threading
-from collections.abc import Iterator
 from typing import Any
 
 from colgen.errors import InputError, unknown_name
@@ -15,7 +14,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "cbc": {"dualTolerance": 1e-9, "primalTolerance": 1e-9},
 }
 
-_ONE_AT_A_TIME = threading.Lock()  # appsi redirects the whole process's output while it solves
+_ONE_AT_A_TIME = threading.Lock()  # appsi redirects the whole process's output for its other solvers
 
 _VERDICTS = {
     "optimal": "optimal",
@@ -45,40 +44,18 @@ class AppsiSolver:
         opened = self.appsi = MendedHighs() if solver is solvers.Highs else solver()
         if not opened.available():
             raise InputError(f"Pyomo can't use the solver {name!r} ({opened.available()}); install it first")
-        opened.config.load_solution, self._is_highs = False, isinstance(opened, solvers.Highs)
+        opened.config.load_solution = False
+        self._lock = contextlib.nullcontext() if isinstance(opened, MendedHighs) else _ONE_AT_A_TIME
         for key in dir(opened):
             if key.endswith("_options") and not key.startswith("_"):  # highs_options and so on
                 getattr(opened, key).update(_OPTIONS.get(name, {}) | (options or {}))
 
-    def solve(
-        self, model: Any, time_limit: float, *, afresh: bool = False, mip: bool = False
-    ) -> tuple[Any, Any]:
-        """Give a verdict, which is a `MasterSolution.status` or "infeasible_or_unbounded", and appsi's results.
-
-        `afresh` makes HiGHS forget its last basis and incumbent. `mip` is for HiGHS only.
-        """
-        solver, spent = self.appsi, 0.0
-        if self._is_highs and (highs := solver._solver_model) is not None:
-            spent = 0.0 if mip else highs.getRunTime()  # an LP's limit is held against all solves so far
-            if afresh:
-                highs.clearSolver()
-        solver.config.time_limit = min(spent + time_limit, 1e9)
-        with _ONE_AT_A_TIME, _on_one_thread(solver) if mip else contextlib.nullcontext():
-            results = solver.solve(model)
+    def solve(self, model: Any, time_limit: float) -> tuple[Any, Any]:
+        """Give a verdict, which is a `MasterSolution.status` or "infeasible_or_unbounded", and appsi's results."""
+        clock = getattr(
+            getattr(self.appsi, "_solver_model", None), "getRunTime", float
+        )  # HiGHS's spans all solves
+        self.appsi.config.time_limit = min(clock() + time_limit, 1e9)
+        with self._lock:
+            results = self.appsi.solve(model)
         return _VERDICTS.get(results.termination_condition.name, "failed"), results
-
-
-@contextlib.contextmanager
-def _on_one_thread(solver: Any) -> Iterator[None]:
-    """Keep HiGHS's idle MIP threads from spinning on the cores that other workers need.
-
-    HiGHS fixes its number of threads at its first solve, so its scheduler is reset before and after.
-    """
-    import highspy
-
-    solver.highs_options["threads"] = 1
-    highspy.Highs.resetGlobalScheduler(True)
-    try:
-        yield
-    finally:
-        highspy.Highs.resetGlobalScheduler(True)

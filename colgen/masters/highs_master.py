@@ -1,9 +1,6 @@
 """The default master: HiGHS, called directly."""
 
-import functools
 import math
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +9,7 @@ from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns, without_repeats
 from colgen.errors import InputError
 from colgen.master import DUAL_TOLERANCE, PRIMAL_TOLERANCE, MasterProblem, MasterSolution
+from colgen.masters.highs_calls import name_of, new_highs, run_in_thread, set_options
 from colgen.problem import Rows, Variables
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
@@ -58,57 +56,54 @@ class HighsMaster(MasterProblem):
 
     @classmethod
     def holding(cls, rows: Rows, variables: Variables, *, options: dict[str, Any] | None = None) -> Self:
-        """Load a whole LP, with presolve and the dual simplex, which suit a single `solve` or `solve_mip`."""
+        """Load a whole LP, with presolve and the dual simplex, which suit a single solve.
+
+        The rows are divided by their units, and duals are those of the divided rows.
+        """
         master = cls(options=COLD_START | (options or {}))
-        master.load(rows)
-        master.add(variables.columns, variables.lower, variables.upper)
+        units, columns = np.ones(len(rows)) if rows.units is None else rows.units, variables.columns
+        master.load(Rows(lower=rows.lower / units, upper=rows.upper / units))
+        scaled = Columns(
+            columns.costs, columns.starts, columns.rows, columns.coefficients / units[columns.rows]
+        )
+        master.add(scaled, variables.lower, variables.upper)
         return master
 
     def load(self, rows: Rows) -> None:
-        import highspy
-
-        self._highs = highspy.Highs()
         self._settings = HIGHS_OPTIONS | self.options
-        self._timed = False
+        self._highs, self._timed = new_highs(self._settings), False
         self._entries, self._last_seconds = 0, 0.0
-        for name, value in self._settings.items():
-            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-                raise InputError(f"HiGHS has no option {name!r} that takes {value!r}")
-        none = np.zeros(0, dtype=np.int32)
-        starts = np.zeros(len(rows), dtype=np.int32)
-        _require(
-            self._highs.addRows(len(rows), rows.lower, rows.upper, 0, starts, none, np.zeros(0)), "the rows"
-        )
+        none, starts = np.zeros(0, dtype=np.int32), np.zeros(len(rows), dtype=np.int32)
+        self._highs.addRows(len(rows), rows.lower, rows.upper, 0, starts, none, np.zeros(0))
 
     def add(self, columns: Columns, lower: Floats, upper: Floats) -> None:
         matrix = (len(columns.rows), columns.starts[:-1].astype(np.int32), columns.rows, columns.coefficients)
-        status = self._highs.addCols(len(columns), columns.costs, lower, upper, *matrix)
-        if _name(status) == "kError" and (merged := without_repeats(columns)) is not columns:
+        try:
+            self._highs.addCols(len(columns), columns.costs, lower, upper, *matrix)
+        except InputError:
+            if (merged := without_repeats(columns)) is columns:
+                raise
             return self.add(merged, lower, upper)
-        _require(status, "the columns")
         self._entries += len(columns.rows)
 
     def remove(self, positions: Ints) -> None:
-        _require(self._highs.deleteCols(len(positions), positions.astype(np.int32)), "to delete columns")
+        self._highs.deleteCols(len(positions), positions.astype(np.int32))
 
     def set_costs(self, costs: Floats, own_weight: float) -> None:
-        everything = np.arange(len(costs), dtype=np.int32)
-        _require(self._highs.changeColsCost(len(costs), everything, costs), "the costs")
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self, time_limit: float) -> MasterSolution:
         highs = self._highs
         if self._timed or time_limit < math.inf:
             # HiGHS's clock runs over all solves.
-            highs.setOptionValue("time_limit", highs.getRunTime() + time_limit)
+            set_options(highs, {"time_limit": highs.getRunTime() + time_limit})
             self._timed = True
         verdict = self._run()
         if verdict == "failed":
             highs.clearSolver()
-            for name, value in COLD_START.items():
-                highs.setOptionValue(name, value)
+            set_options(highs, COLD_START)
             verdict = self._run()
-            for name in COLD_START:
-                highs.setOptionValue(name, self._settings[name])
+            set_options(highs, {name: self._settings[name] for name in COLD_START})
         pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         cut_short_but_feasible = verdict == "time_limit" and highs.getInfo().primal_solution_status == 2
         if verdict != "optimal" and not cut_short_but_feasible:
@@ -124,22 +119,31 @@ class HighsMaster(MasterProblem):
 
     def solve_mip(self, integer: Flags, time_limit: float) -> Floats | None:
         """Make the marked columns integer, for good, and return the best values that HiGHS finds, if any."""
+        return self.branch_and_bound(integer, time_limit)[1]
+
+    def branch_and_bound(self, integer: Flags, time_limit: float) -> tuple[str, Floats | None, float]:
+        """As `solve_mip`, but give a status as in `MasterSolution`, the values, and HiGHS's proven bound.
+
+        An infeasible or unbounded model may be "failed", as HiGHS doesn't always tell which it is.
+        """
         highs, marked = self._highs, integer.nonzero()[0].astype(np.int32)
         highs.changeColsIntegrality(len(marked), marked, np.ones(len(marked), dtype=np.uint8))
-        highs.setOptionValue("time_limit", time_limit)
-        _run_interruptibly(highs)
-        return (
-            np.array(highs.getSolution().col_value) if highs.getInfo().primal_solution_status == 2 else None
-        )
+        set_options(highs, {"time_limit": time_limit})
+        run_in_thread(highs)
+        info, verdict = highs.getInfo(), _VERDICTS.get(name_of(highs.getModelStatus()), "failed")
+        values = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
+        proven = len(marked) and verdict in ("optimal", "time_limit")
+        return verdict, values, info.mip_dual_bound if proven else -math.inf
 
     def _run(self) -> Any:
         before = self._highs.getRunTime()
-        if self._entries > _LONG_SOLVE_ENTRIES or self._last_seconds > _LONG_SOLVE_SECONDS:
-            _run_interruptibly(self._highs)
+        long = self._entries > _LONG_SOLVE_ENTRIES or self._last_seconds > _LONG_SOLVE_SECONDS
+        if long or "threads" in self.options:
+            run_in_thread(self._highs)
         else:
             self._highs.run()
         self._entries, self._last_seconds = 0, self._highs.getRunTime() - before
-        return _VERDICTS.get(_name(self._highs.getModelStatus()), "failed")
+        return _VERDICTS.get(name_of(self._highs.getModelStatus()), "failed")
 
 
 def basis_of(master: HighsMaster) -> Ints:
@@ -148,39 +152,5 @@ def basis_of(master: HighsMaster) -> Ints:
     return np.where(basic < 0, -1 - basic, basic + len(basic))
 
 
-def _run_interruptibly(highs: Any) -> None:
-    """Run HiGHS in a thread, so that this one can take Ctrl-C and ask it to stop.
-
-    Taking the signal inside one of HiGHS's callbacks would raise through its C++ frames, which crashes.
-    """
-    stop = threading.Event()
-
-    def poll(event: Any) -> None:
-        event.interrupt(stop.is_set())
-
-    hooks = (highs.cbSimplexInterrupt, highs.cbMipInterrupt)
-    for hook in hooks:
-        hook.subscribe(poll)
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            pool.submit(highs.run).result()
-        finally:
-            stop.set()
-    for hook in hooks:
-        hook.unsubscribe(poll)
-
-
-@functools.lru_cache(typed=True)
-def _name(status: Any) -> str:
-    return str(status.name)  # highspy searches for it each time
-
-
 def _array(numbers: list[float]) -> Floats:
     return np.fromiter(numbers, np.float64, len(numbers))  # quicker than np.array
-
-
-def _require(status: Any, what: str) -> None:
-    if _name(status) == "kError":
-        raise InputError(
-            f"HiGHS refused {what}; coefficients must be below 1e15, and other numbers below 1e20"
-        )

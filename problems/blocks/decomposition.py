@@ -12,7 +12,6 @@ from colgen import (
     Deadline,
     Decision,
     DualStart,
-    HighsMaster,
     InputError,
     PricingOracle,
     PricingRequest,
@@ -23,10 +22,13 @@ from colgen import (
     Variables,
 )
 from colgen.kit import Floats
+from problems.blocks.compact import Compact
+from problems.blocks.confirmation import mended, misses
 from problems.blocks.extraction import LinearModel
 from problems.blocks.highs_oracle import HighsOracle
 from problems.blocks.partition import LINKING, Partition
-from problems.blocks.subproblem import BLOCK, VALUES, Subproblem, VariableBound
+from problems.blocks.scaling import Units, units_of
+from problems.blocks.subproblem import BLOCK, IS_RAY, VALUES, Subproblem, VariableBound
 from strategies import BranchingRule, ByBlock
 
 OracleMaker = Callable[[Subproblem], PricingOracle]
@@ -44,7 +46,12 @@ class Decomposition(Problem, BranchingRule):
     def __init__(
         self, linear: LinearModel, parts: Partition, oracles: Oracles, executor: Any, deadline: Deadline
     ) -> None:
-        self.linear, self.parts, self._deadline = linear, parts, deadline
+        self._given, linear = linear, linear.with_infinities()  # checkpoints hash the numbers as given
+        self.linear, self.parts, self._deadline, self._units = linear, parts, deadline, units_of(linear)
+        self.compact = Compact(linear, self._units)
+        self.only_rounding_can_fail = oracles is None and bool((self._units.rows != 1).any())
+        sizes = np.abs(linear.costs * self._units.variables)
+        self.absolute_gap = Problem.absolute_gap * sizes[sizes > 0].min(initial=1.0)
         self.maximise, self.constant = linear.maximise, linear.constant
         self.min_total = self.max_total = np.ones(len(parts.names))
         costly = linear.costs != 0
@@ -60,8 +67,9 @@ class Decomposition(Problem, BranchingRule):
         self._pricing = _OpenBlocks(_block_oracles(blocks, oracles), executor=executor)
         ones = np.ones(len(blocks))
         self._rows = Rows(
-            lower=np.append(linear.row_lower[self._links], ones),
-            upper=np.append(linear.row_upper[self._links], ones),
+            lower=np.append(self._given.row_lower[self._links], ones),
+            upper=np.append(self._given.row_upper[self._links], ones),
+            units=np.append(self._units.rows[self._links], ones) if (self._units.rows != 1).any() else None,
         )
 
     def _subproblem(self, block: int) -> Subproblem:
@@ -82,6 +90,7 @@ class Decomposition(Problem, BranchingRule):
             _own=Columns.from_matrix(0.0, linear.matrix[rows][:, members]),
             _convexity_row=len(self._links) + block,
             _key_length=self._key_length,
+            _units=Units(self._units.rows[rows], self._units.variables[members]),
         )
 
     def rows(self) -> Rows:
@@ -91,14 +100,10 @@ class Decomposition(Problem, BranchingRule):
         return [self._pricing]
 
     def variables(self) -> Variables:
-        linear, free = self.linear, self._free
-        columns = Columns.from_matrix(linear.costs[free], self._linking[:, free])
-        return Variables(
-            columns, lower=linear.lower[free], upper=linear.upper[free], integer=linear.integer[free]
-        )
+        return self.compact.variables(self._linking, self.linear.costs, self._free)
 
     def identity(self) -> Any:
-        return {name: getattr(self.linear, name) for name in _IDENTITY}, self.parts.of_row
+        return {name: getattr(self._given, name) for name in _IDENTITY}, self.parts.of_row
 
     def start(self) -> Columns | None:
         return None if self.first_solution is None else self.first_solution.columns
@@ -107,12 +112,8 @@ class Decomposition(Problem, BranchingRule):
         """For a MIP, take the duals of its own LP relaxation, which is quick beside the decomposition."""
         if not self.linear.integer.any() or not len(self._links):
             return None
-        lp = self._compact({}).solve(self._deadline.remaining / 10)
-        if lp.status != "optimal" or lp.duals is None:
-            return None
-        return DualStart(
-            duals=np.append(self.linear.sign * lp.duals[self._links], np.zeros(len(self._members)))
-        )
+        lp = self.compact.relaxation(self._deadline.remaining / 10)
+        return lp and DualStart(duals=np.append(lp[1][self._links], np.zeros(len(self._members))))
 
     @cached_property
     def first_solution(self) -> Solution | None:
@@ -124,33 +125,20 @@ class Decomposition(Problem, BranchingRule):
         return self._search_compact({}, deadline.remaining / 4)
 
     def _search_compact(self, options: dict[str, Any], seconds: float) -> Solution | None:
-        linear = self.linear
-        if not linear.integer.any():
-            return None
-        x = self._compact(options | {"mip_max_nodes": 1, "mip_feasibility_tolerance": 1e-9}).solve_mip(
-            linear.integer, seconds
-        )
+        x = self.compact.root_solution(options, seconds) if self.linear.integer.any() else None
+        x = None if x is None else mended(self.compact, x, self._deadline)  # rounding may have spoilt it
         if x is None:
             return None
-        x = linear.rounded(x)
-        activity = linear.matrix @ x
-        if (np.maximum(linear.row_lower - activity, activity - linear.row_upper) > 1e-7).any():
-            return None  # rounding spoilt it, as it can beside a large coefficient
         columns = Columns.concatenate(
             map(Subproblem.columns, self._blocks, (x[own] for own in self._members))
         )
-        return Solution(columns=columns, values=np.ones(len(columns)), variables=x[self._free])
-
-    def _compact(self, options: dict[str, Any]) -> HighsMaster:
-        linear = self.linear
-        columns = Columns.from_matrix(linear.sign * linear.costs, linear.matrix)
-        variables = Variables(columns, lower=linear.lower, upper=linear.upper)
-        rows = Rows(lower=linear.row_lower, upper=linear.row_upper)
-        return HighsMaster.holding(rows, variables, options={"dual_feasibility_tolerance": 1e-7} | options)
+        return Solution(
+            columns=columns, values=np.ones(len(columns)), variables=(x / self._units.variables)[self._free]
+        )
 
     def answer(self, solution: Solution) -> Floats:
         x, keys = np.zeros(len(self.linear.variables)), solution.columns.keys
-        x[self._free] = solution.variables
+        x[self._free] = solution.variables * self._units.variables[self._free]
         for block, members in enumerate(self._members):
             own = keys[:, BLOCK] == block
             x[members] = np.einsum("k,kj->j", solution.values[own], keys[own, VALUES : VALUES + len(members)])
@@ -161,7 +149,17 @@ class Decomposition(Problem, BranchingRule):
         x, parts = self.answer(solution), self.parts
         distances = np.abs(x - np.round(x)) * (self.linear.integer & (parts.of_variable != LINKING))
         if distances.max(initial=0) <= 1e-7:
-            return []
+            if not distances.any() or not misses(self.compact, self.linear.rounded(x)).any():
+                return []
+            # Beside a big M, even this little matters. A branch helps only where the block's points differ.
+            keys = solution.columns.keys
+            for block, members in enumerate(self._members):
+                points = keys[
+                    (keys[:, BLOCK] == block) & (keys[:, IS_RAY] == 0), VALUES : VALUES + len(members)
+                ]
+                distances[members] *= (points < x[members]).any(axis=0) & (points > x[members]).any(axis=0)
+            if not distances.any():
+                return []
         j = int(distances.argmax())
         block, floor = int(parts.of_variable[j]), math.floor(x[j])
         variable = int(self._members[block].searchsorted(j))

@@ -1,5 +1,6 @@
 """Reading a Pyomo model into arrays, and a solution back into it."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,20 @@ import numpy as np
 from colgen import InputError
 from colgen.kit import Flags, Floats
 
-_NOT_LINEAR = ("SOSConstraint", "LogicalConstraint", "Disjunct", "Disjunction", "Complementarity", "Arc")
+# Pyomo's kinds that are read, or that can't constrain a model. Any other would do so unseen.
+_KNOWN = {
+    "Block",
+    "Var",
+    "Constraint",
+    "Objective",
+    "Param",
+    "Expression",
+    "Set",
+    "SetOf",
+    "RangeSet",
+    "Suffix",
+}
+_KNOWN |= {"BooleanVar", "BuildAction", "BuildCheck", "ExternalFunction", "Port", "Connector"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,6 +49,15 @@ class LinearModel:
     def sign(self) -> float:
         """The factor that makes the costs ones to minimise."""
         return -1.0 if self.maximise else 1.0
+
+    def with_infinities(self) -> "LinearModel":
+        """Read bounds of 1e20 or more as infinite, as solvers do."""
+        sides = {name: getattr(self, name) for name in ("lower", "upper", "row_lower", "row_upper")}
+        endless: dict[str, Any] = {
+            name: np.where(np.abs(side) < 1e20, side, np.copysign(np.inf, side))
+            for name, side in sides.items()
+        }
+        return dataclasses.replace(self, **endless)
 
     def rounded(self, x: Floats) -> Floats:
         """Put a solver's values exactly into the variables' domains."""
@@ -92,13 +115,13 @@ def extract(model: Any) -> LinearModel:
 
 
 def _refuse_other_components(model: Any) -> None:
-    """Refuse what would constrain the model unseen."""
-    import pyomo.environ as pyo
-
     for component in model.component_objects(active=True):
-        kind = component.ctype.__name__
-        if kind in _NOT_LINEAR or (kind == "Piecewise" and component.ctype is not pyo.Block):
-            raise InputError(f"{component.name} is a {kind}; transform it to linear constraints first")
+        kind = component.ctype
+        if kind.__name__ not in _KNOWN or not kind.__module__.startswith("pyomo."):
+            raise InputError(
+                f"{component.name} is a {kind.__name__}, which can't be read; transform it to linear constraints "
+                "in ordinary blocks first, or deactivate it"
+            )
 
 
 def _linear(component: Any, is_row: bool) -> tuple[float, list[tuple[Any, float]], tuple[float, float]]:

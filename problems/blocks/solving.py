@@ -1,6 +1,7 @@
 """The plugin's main call, and its result."""
 
 import dataclasses
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -10,12 +11,11 @@ import numpy as np
 import colgen
 from colgen import BaseResult, Status
 from colgen.kit import DEFAULT_GAP, FilePath, Run
+from problems.blocks.confirmation import TOO_WIDE, Found, confirmed
 from problems.blocks.decomposition import Decomposition, Oracles
 from problems.blocks.extraction import LinearModel, extract
 from problems.blocks.partition import LINKING, partition
 from strategies import Diving, IntegerResult, solve_integer
-
-Found = colgen.Result | IntegerResult
 
 _ROWS_FOR_DENSE = range(40, 1000)  # a block's columns are dense
 
@@ -97,13 +97,13 @@ def solve(
     if strategy == "auto" and len(parts.names) + np.count_nonzero(parts.of_row == LINKING) in _ROWS_FOR_DENSE:
         chosen = chosen.replace(master=colgen.DenseMaster())
 
-    def search(linear: LinearModel, **options: Any) -> Found:
-        problem = Decomposition(linear, parts, oracles, executor, run.deadline)
-        return _search(problem, run, node_limit, strategy=chosen, callback=callback, **options)
+    def decomposed(linear: LinearModel) -> Decomposition:
+        return Decomposition(linear, parts, oracles, executor, run.deadline)
 
-    found = _contradiction(linear, run) or search(linear, checkpoint=checkpoint)
-    if found.status is Status.UNBOUNDED and linear.integer.any():
-        costless = dataclasses.replace(linear, costs=0 * linear.costs)
+    search = functools.partial(_search, run=run, node_limit=node_limit, strategy=chosen, callback=callback)
+    found = _contradiction(linear, run) or search(decomposed(linear), checkpoint=checkpoint)
+    if found.status is Status.UNBOUNDED:
+        costless = decomposed(dataclasses.replace(linear, costs=0 * linear.costs))
         found = _unbounded_if_feasible(found, search(costless), linear.sign * math.inf)
     if found.answer is not None:
         linear.load(found.answer)
@@ -111,6 +111,29 @@ def solve(
 
 
 def _search(problem: Decomposition, run: Run, node_limit: int | None, **options: Any) -> Found:
+    """Solve, and claim only what holds in the model's own numbers."""
+    try:
+        found = _run(problem, run, node_limit, **options)
+    except colgen.ContractError as error:
+        if not (problem.only_rounding_can_fail and hasattr(error, "partial_result")):
+            raise
+        found, worst = error.partial_result, problem.linear.sign * math.inf
+        found = dataclasses.replace(
+            found,
+            status=Status.STALLED,
+            message=f"rounding made the figures contradict each other; {TOO_WIDE}",
+            objective=worst,
+            bound=-worst,
+            gap=math.inf,
+        )
+    return (
+        found
+        if options["strategy"].master.extended
+        else confirmed(problem.compact, found, run, problem.absolute_gap)
+    )
+
+
+def _run(problem: Decomposition, run: Run, node_limit: int | None, **options: Any) -> Found:
     options |= {"gap": run.limits.gap, "time_limit": run.deadline.remaining}
     if not problem.linear.integer.any():
         return colgen.solve(problem, **options)
@@ -133,7 +156,7 @@ def _contradiction(linear: LinearModel, run: Run) -> Found | None:
 
 
 def _unbounded_if_feasible(found: Found, costless: Found, worst: float) -> Found:
-    """A MIP whose relaxation is unbounded is unbounded too, if it has any solution."""
+    """A model with an endless direction is unbounded only if it has a solution."""
     if costless.answer is not None:
         return dataclasses.replace(found, message="the model is unbounded", objective=-worst)
     return dataclasses.replace(found, status=costless.status, message=costless.message, objective=worst)

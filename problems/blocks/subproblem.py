@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from colgen import Columns, ContractError, Decision, PricingRequest, PricingResult
 from colgen.kit import Flags, Floats
+from problems.blocks.scaling import Units
 
 # A column's key is a vector: its block, whether it is a ray, and then its values of the block's variables.
 BLOCK, IS_RAY, VALUES = 0, 1, 2
@@ -65,6 +66,7 @@ class Subproblem:
     _own: Columns  # and in the block's own, in a form that is quicker than SciPy's for small products
     _convexity_row: int
     _key_length: int
+    _units: Units
 
     def objective(self, request: PricingRequest) -> Floats:
         """Give the costs to minimise, also when the model maximises."""
@@ -125,11 +127,13 @@ class Subproblem:
         return Columns.from_matrix(np.einsum("kj,j->k", vectors, self._costs), entries.T, keys)
 
     def _require_feasible(self, x: Floats) -> None:
-        slack, place = 1e-5 * (1 + np.abs(x).max()), f"block {self.name!r}: an oracle"
-        inside = (x >= self.lower - slack) & (x <= self.upper + slack) & ((x == x.round()) | ~self.integer)
+        rows, units = self._units
+        slack, place = 1e-5 * (1 + np.abs(x / units).max()), f"block {self.name!r}: an oracle"
+        inside = np.maximum(self.lower - x, x - self.upper) <= slack * units
+        inside &= (x == x.round()) | ~self.integer
         if not inside[j := inside.argmin()]:
             raise ContractError(f"{place} gave {self.variables[j]} the value {x[j]}, outside its domain")
         activity = self._own.activity(x, len(self.row_lower))
         excess = np.maximum(self.row_lower - activity, activity - self.row_upper) - 1e-6 * np.abs(activity)
-        if excess[row := excess.argmax()] > slack:
+        if excess[row := (excess / rows).argmax()] > slack * rows[row]:
             raise ContractError(f"{place}'s point breaks the block's row {row} by {excess[row]:.3g}")

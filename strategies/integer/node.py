@@ -67,9 +67,9 @@ class NodeProblem(Problem):
         self.max_total, self.min_cost = problem.max_total, problem.min_cost
         self.min_total = 0.0 if len(node.fixed) else problem.min_total
         self.constant = problem.constant + float(node.fixed.costs @ node.counts)
-        rows = problem.rows()
+        rows = border.rows
         taken = node.fixed.activity(node.counts, len(rows))
-        self.residual = Rows(lower=rows.lower - taken, upper=rows.upper - taken)
+        self.residual = Rows(lower=rows.lower - taken, upper=rows.upper - taken, units=rows.units)
         self.decisions, self.fault = node.decisions, ""  # what an oracle did wrong
         self.with_rows = [
             k for k, d in enumerate(node.decisions) if math.isfinite(d.lower) or math.isfinite(d.upper)
@@ -83,6 +83,9 @@ class NodeProblem(Problem):
         return Rows(
             lower=np.append(self.residual.lower, np.array([d.lower for d in decisions]) - taken),
             upper=np.append(self.residual.upper, np.array([d.upper for d in decisions]) - taken),
+            units=None
+            if (units := self.residual.units) is None
+            else np.append(units, np.ones(len(decisions))),
         )
 
     def oracles(self) -> list[PricingOracle]:

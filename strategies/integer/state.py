@@ -18,7 +18,6 @@ from colgen import (
     Solution,
     Status,
     Strategy,
-    Variables,
 )
 from colgen.engine.border import Border
 from colgen.engine.loop import Loop
@@ -53,7 +52,7 @@ class SearchState:
     def __init__(self, border: Border, strategy: Strategy, run: Run, branching: BranchingRule | None) -> None:
         problem = self.problem = border.problem
         self.border, self.strategy, self.run = border, strategy, run
-        self.root = Node(variables=problem.variables() or Variables(Columns.empty()))
+        self.root = Node(variables=border.variables)
         self.best: tuple[float, Solution | None] = (math.inf, None)
         self.bound = -math.inf
         self.nodes, self._warned = 0, False
@@ -128,7 +127,7 @@ class SearchState:
         rows = self.rows
         activity = solution.columns.activity(solution.values, len(rows))
         activity += self.root.variables.columns.activity(solution.variables, len(rows))
-        slack = 1e-6 + 1e-12 * np.abs(activity)
+        slack = 1e-6 * (1.0 if rows.units is None else rows.units) + 1e-12 * np.abs(activity)
         return np.flatnonzero((activity < rows.lower - slack) | (activity > rows.upper + slack))
 
     def cost(self, solution: Solution) -> float:

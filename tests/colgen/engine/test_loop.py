@@ -214,3 +214,33 @@ def test_runs_are_silent_and_leave_their_parts_alone(capfd):
 def test_bad_options(options, message):
     with pytest.raises(colgen.InputError, match=message):
         colgen.solve(covering(), **options)
+
+
+@pytest.mark.parametrize("miss", [1e-10, 7e-10, 1e-9, 5e-9])
+@pytest.mark.parametrize("size", [1e-3, 0.1, 7])
+def test_a_start_that_just_misses_a_row(miss, size):
+    problem = Listed([5, 3, 4], [[size - miss, 0, 2 * size], [1, 1, 1]], [size, 1], [size, 1], started=1)
+    result = colgen.solve(problem)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(3.5, rel=1e-5))
+
+
+def test_rows_in_their_own_units():
+    for seed in range(40):
+        problem, units = random_lp(seed), 10.0 ** np.random.default_rng(seed).integers(-14, 15, 7)
+        (verdict, optimum), units = problem.reference(), units[: len(problem.matrix)]
+        if problem.ordinary is None:
+            scaled = Listed(
+                problem.costs, units[:, None] * problem.matrix, 0 * units, np.inf, maximise=problem.maximise
+            )
+            scaled.bounds = colgen.Rows(
+                lower=units * problem.bounds.lower, upper=units * problem.bounds.upper, units=units
+            )
+            result = colgen.solve(scaled)
+            assert result.status == verdict
+            assert optimum is None or result.objective + problem.constant == pytest.approx(optimum)
+
+
+def test_sides_and_bounds_of_1e20_are_infinite():
+    free = colgen.Variables(colgen.Columns.from_matrix(0.1, [0.1]), lower=-1e30, upper=1e20)
+    result = colgen.solve(Listed([3, 5], [[3, 4]], [7], [1e30], ordinary=free))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(7))

@@ -1,8 +1,10 @@
 """One contract for every master."""
 
 import math
+import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -211,3 +213,34 @@ def test_a_repeated_row_counts_twice(kind, columns):
     problem.chain = [ListOracle(columns)]
     result = colgen.solve(problem, strategy=colgen.Strategy(master=kind()))
     assert (result.status, result.objective) == ("optimal", pytest.approx(3))
+
+
+@pytest.mark.parametrize("kind", [colgen.HighsMaster, colgen.PyomoMaster])
+def test_the_number_of_threads_may_change_between_runs(kind):
+    problem = covering(rows=6, count=30)
+    for options in ({}, {"threads": 1}, {"threads": 3}, {}):
+        result = colgen.solve(problem, strategy=colgen.Strategy(master=kind(options=options)))
+        assert (result.status, result.objective) == ("optimal", pytest.approx(problem.reference()[1]))
+
+
+def test_the_pyomo_master_leaves_standard_output_alone():
+    streams, done = set(), threading.Event()
+
+    def watch():
+        while not done.wait(1e-4):
+            streams.add((sys.stdout, os.fstat(1).st_ino))
+
+    (thread := threading.Thread(target=watch)).start()
+    colgen.solve(covering(), strategy=colgen.Strategy(master=colgen.PyomoMaster()))
+    done.set()
+    thread.join()
+    assert streams == {(sys.stdout, os.fstat(1).st_ino)}
+
+
+@pytest.mark.parametrize("kind", [colgen.HighsMaster, colgen.PyomoMaster])
+def test_tiny_coefficients_count_and_huge_ones_are_refused(kind):
+    strategy = colgen.Strategy(master=kind())
+    tiny = Listed([-1, 0], [[1, -1e-10], [0, 1]], [-np.inf, 4e10], [0, 4e10], started=2)
+    assert colgen.solve(tiny, strategy=strategy).objective == pytest.approx(-4)
+    with pytest.raises(colgen.InputError, match="below 1e15"):
+        colgen.solve(Listed([-1], [[1e15]], -np.inf, [1e15], started=1), strategy=strategy)

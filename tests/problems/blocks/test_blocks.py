@@ -5,6 +5,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.appsi.solvers import Highs
+from pyomo.core.base.block import BlockData, declare_custom_block
 
 import colgen
 from examples import generalised_assignment, lot_sizing, multicommodity_flow
@@ -204,3 +205,96 @@ def test_errors_name_the_component(spoil, options, message):
     spoil(model)
     with pytest.raises(colgen.InputError, match=message):
         blocks.solve(model, **options)
+
+
+def two_blocks(rows, *, upper=None, domain=pyo.NonNegativeReals):
+    """Maximise y in each of two blocks, whose rows are `rows(x, y)`."""
+    model = pyo.ConcreteModel()
+    model.x, model.y = (
+        pyo.Var(range(2), domain=domain, bounds=(0, upper)),
+        pyo.Var(range(2), bounds=(0, upper)),
+    )
+    model.part = pyo.Block(range(2))
+    for k, part in model.part.items():
+        part.rows = pyo.ConstraintList()
+        for row in rows(model.x[k], model.y[k]):
+            part.rows.add(row)
+    model.link = pyo.Constraint(expr=model.y[0] + model.y[1] <= 100)
+    model.goal = pyo.Objective(expr=model.y[0] + model.y[1], sense=pyo.maximize)
+    return model
+
+
+@pytest.mark.parametrize("size", [1e-15, 1e-12, 1e-10, 1e-9, 1e-6, 1e9, 1e12, 1e15, 1e18])
+def test_coefficients_of_any_size(size):
+    result = blocks.solve(two_blocks(lambda x, y: [y <= size * x, x <= 4 / size]))
+    assert (result.status, result.objective, result.bound) == ("optimal", pytest.approx(8), pytest.approx(8))
+
+
+@pytest.mark.parametrize("size", [1e6, 1e9, 1e12, 1e15])
+def test_a_big_m(size):
+    model = two_blocks(lambda x, y: [y <= size * x, y <= 4], domain=pyo.Binary)
+    model.one = pyo.Constraint(expr=model.x[0] + model.x[1] <= 1)
+    result = blocks.solve(model)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(4))
+
+
+def test_a_small_coefficient_of_an_integer():
+    result = blocks.solve(two_blocks(lambda x, y: [y <= 1e-9 * x, x <= 4e9], domain=pyo.Integers))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(8))
+
+
+@pytest.mark.parametrize("infinity", [1e20, 1e30])
+def test_huge_bounds_are_infinite(infinity):
+    result = blocks.solve(two_blocks(lambda x, y: [y <= x, x - y <= infinity], upper=infinity))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(100))
+    model = two_blocks(lambda x, y: [y <= x], upper=infinity)
+    model.link.deactivate()
+    assert blocks.solve(model).status == "unbounded"
+
+
+@pytest.mark.parametrize("integers", [False, True])
+def test_every_constraint_may_link(integers):
+    for seed in range(100, 108):
+        model = random_model(seed, integers)
+        assert assert_agrees(model, linking=list(model.component_objects(pyo.Constraint))).blocks == 0
+
+
+def test_a_model_without_constraints():
+    model = two_blocks(lambda x, y: [], upper=3)
+    model.link.deactivate()
+    assert blocks.solve(model, linking=[]).objective == 6
+
+
+@declare_custom_block(name="Unit", new_ctype=True)
+class UnitData(BlockData):
+    pass
+
+
+def test_unknown_components_are_refused_by_name():
+    from pyomo.contrib.pynumero.interfaces.external_grey_box import ExternalGreyBoxBlock
+
+    for component in (Unit(), ExternalGreyBoxBlock(), pyo.LogicalConstraintList()):  # noqa: F821
+        model = two_blocks(lambda x, y: [y <= 4])
+        model.part[1].odd = component
+        with pytest.raises(
+            colgen.InputError, match=rf"part\[1\].odd is a {component.ctype.__name__}, which can't be read"
+        ):
+            blocks.solve(model)
+        component.deactivate()
+        assert blocks.solve(model).objective == pytest.approx(8)
+
+
+def test_harmless_components_pass():
+    model = two_blocks(lambda x, y: [y <= 4])
+    model.size, model.days, model.kinds = (
+        pyo.Param(initialize=1, mutable=True),
+        pyo.RangeSet(3),
+        pyo.Set(initialize="ab"),
+    )
+    model.pairs, model.same = model.days * model.kinds, pyo.SetOf([1, 2])
+    model.dual, model.sum = pyo.Suffix(direction=pyo.Suffix.IMPORT), pyo.Expression(expr=model.y[0])
+    model.z = pyo.Var(bounds=(0, 9))
+    model.bend = pyo.Piecewise(
+        model.y[0], model.z, pw_pts=[0, 1, 9], f_rule=[0, 2, 3], pw_constr_type="UB", pw_repn="CC"
+    )
+    assert blocks.solve(model, model.part).objective == pytest.approx(7)

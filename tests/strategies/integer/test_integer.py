@@ -5,23 +5,7 @@ import pytest
 
 import colgen
 from strategies import Diving, RestrictedMip, solve_integer
-from tests.listed import Listed, covering, random_lp
-
-
-def integer_lp(seed):
-    problem = random_lp(seed)
-    if problem.ordinary is not None:
-        problem.ordinary.integer[: 2 + seed % 2] = True
-        problem.ordinary.lower[:] = np.maximum(problem.ordinary.lower, -9)
-    problem.integer_objective = problem.ordinary is None or bool(seed % 2)
-    # A last row keeps every integer search finite.
-    rows = problem.bounds
-    problem.matrix = np.vstack([problem.matrix, np.ones(len(problem.costs))])
-    problem.bounds = colgen.Rows(lower=np.append(rows.lower, 0), upper=np.append(rows.upper, 60))
-    problem.columns = problem.chain[0].columns = colgen.Columns.from_matrix(
-        problem.costs, problem.matrix, problem.columns.keys
-    )
-    return problem
+from tests.listed import Listed, covering, integer_lp
 
 
 @pytest.mark.parametrize("heuristic", [Diving(), RestrictedMip()], ids=repr)
