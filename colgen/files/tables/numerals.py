@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "#n/a", "-", "?", "."})
+NO_VALUE = "a formula with no stored value; open the workbook in a spreadsheet program, and save it"
 
 _GAPS = " \u00a0\u202f\u2009'\u2019"
 _FORMS = {
@@ -14,11 +15,29 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 _TO_PLAIN = {mark: str.maketrans(mark, ".", other + _GAPS) for mark, other in (".,", ",.")}
+_NARROW = {0xFEE0 + ord(sign): sign for sign in "0123456789+-.,eE"} | {
+    0x2212: "-"
+}  # full-width forms, and minus
+
+
+class Typed(str):
+    """A cell that its source holds as a number, so that no decimal mark applies to it."""
+
+
+class Uncomputed(str):
+    """A cell that holds a formula, and no value."""
+
+
+def narrow(cell: str) -> str:
+    """Write a cell's digits and signs in ASCII."""
+    return cell if cell.isascii() else cell.translate(_NARROW)
 
 
 def plain(cell: str, mark: str) -> str | None:
     """Rewrite a number whose decimal mark is `mark` as Python writes it; None if it isn't one."""
-    cell = cell.replace("\u2212", "-")
+    if isinstance(cell, Typed):
+        return str(cell)
+    cell = narrow(cell)
     return cell.translate(_TO_PLAIN[mark]) if _FORMS[mark].fullmatch(cell) else None
 
 
@@ -28,8 +47,8 @@ def is_number(cell: str) -> bool:
 
 
 def evident_mark(cells: Iterable[str]) -> str | None:
-    """Find the decimal mark from the first cell that allows only one; 1,5 does, and 1,234 doesn't."""
-    for cell in cells:
+    """Find the decimal mark from the first cell that allows only one; 1,5 does, and 1,234 and a typed one don't."""
+    for cell in map(narrow, cells):
         if "," in cell or "." in cell:
             marks = [mark for mark in ".," if plain(cell, mark) is not None]
             if len(marks) == 1:

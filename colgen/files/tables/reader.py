@@ -12,10 +12,17 @@ from colgen.errors import InputError
 from colgen.files import text
 from colgen.files.tables import delimited, workbook
 from colgen.files.tables.delimited import SAMPLE, Row
-from colgen.files.tables.numerals import MISSING, is_number
+from colgen.files.tables.numerals import MISSING, is_number, narrow
 from colgen.files.tables.table import Table
 
 MOST_ROWS = 5_000_000
+
+_UNITS = (
+    r"[kcdmµμun]?[mgls]|in|inch|ft|feet|foot|yd|mi|mile|(?:kilo|centi|milli)?met(?:er|re)|px|pixel|t|ton|tonne|lb|oz"
+    r"|(?:decimal )?deg(?:ree)?s?(?:[ _]\w+)?|°[a-z]?|dd|rad|min|h|hr|day"
+    r"|pc|piece|ea|each|unit|count|stk|eur|usd|[%\"'€$£]"
+)
+_UNIT = re.compile(rf"[(\[]\D.*[)\]]|(?:(?:{_UNITS})(?:s|es)?(?:\^?[23²³])?\.?(?:/|$))+", re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +78,7 @@ class InputFile:
     def lines(self) -> list[Row]:
         """Read a file that is no table as numbered lines of words, which spaces or semicolons part."""
         lines = enumerate([] if workbook.is_archive(self.content) else self._decode()[0].split("\n"), 1)
-        return [(number, words) for number, line in lines if (words := re.findall(r'[^\s;"]+', line))]
+        return [(number, words) for number, line in lines if (words := re.findall(r'[^\s;"]+', narrow(line)))]
 
     def archive(self) -> io.BytesIO:
         """Open a zip archive, such as xlsx or npz, if it is within the size limit when unpacked."""
@@ -113,13 +120,27 @@ def _assemble(rows: Iterator[Row], name: str, header_line: int | None, expected:
             raise InputError(f"{name}, line {header_line}: there is no header here; check --header")
         header = sample[first - 1][1]
     width = len(header) if header else delimited.usual_width(sample) or len(sample[0][1])
-    columns, lines = _body(itertools.chain(sample[first:], rows), width, name)
+    units = header is not None and _are_units(sample[first:][:2])
+    columns, lines = _body(itertools.chain(sample[first + units :], rows), width, name)
     names = header or [str(c + 1) for c in range(width)]
     kept = [c for c in range(width) if (header and header[c]) or any(columns[c])]
     table = Table(name, [names[c] for c in kept], [columns[c] for c in kept], lines, header is not None)
     if titles := first - (header is not None):
         table.notes.append(f"took {titles} line(s) above the table as a title")
+    if units:
+        table.notes.append(f"took line {sample[first][0]} as units, and converted nothing")
     return table
+
+
+def _are_units(rows: list[Row]) -> bool:
+    """Say whether the first of two rows gives the units of the numbers in the second."""
+    if len(rows) < 2:
+        return False
+    (_, cells), (_, below) = rows
+    blank, named = [not cell.strip("-–— ") for cell in cells], [bool(_UNIT.fullmatch(cell)) for cell in cells]
+    numeric = [c for c, cell in enumerate(below[: len(cells)]) if is_number(cell)]
+    fitting = any(named[c] for c in numeric) and 2 * sum(blank[c] or named[c] for c in numeric) > len(numeric)
+    return all(blank) or (fitting and not any(map(is_number, cells)))
 
 
 def _body(rows: Iterator[Row], width: int, name: str) -> tuple[list[Sequence[str]], Sequence[int]]:
@@ -169,9 +190,16 @@ def _find_header(sample: list[Row], name: str, expected: set[str]) -> tuple[list
     above = [(k, _uncomment(cells)) for k, (_, cells) in enumerate(sample[:first])]
     headers = [(k, c) for k, c in above if len(c) >= used and 2 * sum(map(bool, c[:used])) >= used]
     if headers:
-        # Of several, the header has the expected names, then the most names, then comes last.
+        # Of several, the header has the expected names, then is no row of units, has the most names, and comes last.
+        units = first - 1 if _are_units(sample[first - 1 : first + 1]) else None
         k, header = max(
-            headers, key=lambda h: (len(expected & set(map(Table.fold, h[1]))), sum(map(bool, h[1])), h[0])
+            headers,
+            key=lambda h: (
+                len(expected & set(map(Table.fold, h[1]))),
+                h[0] != units,
+                sum(map(bool, h[1])),
+                h[0],
+            ),
         )
         return header, k + 1
     for k, cells in above:

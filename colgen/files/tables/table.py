@@ -112,12 +112,14 @@ class Table:
 
     def labels(self, column: int) -> Sequence[str]:
         """Read a column as text. Only an empty cell is missing: 01 and NA are labels."""
+        self._require_values(column)
         if "" in self.columns[column]:
             raise self._missing(self.columns[column].index(""), column)
         return self.columns[column]
 
     def numerals(self, column: int) -> list[str]:
         """Read a column as numbers in Python's spelling, which keeps their digits exact."""
+        self._require_values(column)
         mark, spelt = self._mark(column), []
         for row, cell in enumerate(self.columns[column]):
             number = numerals.plain(cell, mark)
@@ -144,6 +146,11 @@ class Table:
                 pass  # the slow way either reads the cell or names it
         return np.fromiter(map(float, self.numerals(column)), dtype=np.float64, count=len(cells))
 
+    def _require_values(self, column: int) -> None:
+        kinds = list(map(type, self.columns[column]))
+        if numerals.Uncomputed in kinds:
+            raise self.fault(kinds.index(numerals.Uncomputed), column, f"is {numerals.NO_VALUE}")
+
     def _missing(self, row: int, column: int) -> InputError:
         return self.fault(
             row, column, "is missing; fill it in, or give --skip-missing to leave out such rows"
@@ -158,7 +165,7 @@ class Table:
         mark = self.decimal or numerals.evident_mark(cells) or numerals.evident_mark(others)
         if mark:
             return mark
-        for row, cell in enumerate(cells):
+        for row, cell in enumerate(map(numerals.narrow, cells)):
             if ("," in cell or (self.semicolons and "." in cell)) and numerals.is_number(cell):
                 raise self.fault(
                     row,

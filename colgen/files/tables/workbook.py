@@ -2,14 +2,18 @@
 
 import datetime
 import io
+import itertools
+import math
+import re
 import unicodedata
 import warnings
+import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from colgen.errors import InputError, unknown_name
 from colgen.files.tables.delimited import Row
-from colgen.files.tables.numerals import is_number
+from colgen.files.tables.numerals import NO_VALUE, Typed, Uncomputed, is_number
 from colgen.files.tables.table import Table
 
 
@@ -25,7 +29,10 @@ def sheet_rows(archive: io.BytesIO, name: str, sheet: str | None, notes: list[st
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and other things that aren't data
             book = openpyxl.load_workbook(archive, read_only=True, data_only=True)
-        filled = {page.title: page for page in book.worksheets if next(_rows(page), None)}
+            # openpyxl gives either the values or the formulas.
+            formulas = openpyxl.load_workbook(archive, read_only=True) if _has_formulas(archive) else None
+        pages = {page.title: (page, formulas and formulas[page.title]) for page in book.worksheets}
+        filled = {title: page for title, page in pages.items() if next(_rows(*page), None)}
         if sheet is None and len(filled) > 1:
             numeric = [title for title, page in filled.items() if _has_numbers(page)]
             if len(numeric) != 1:
@@ -37,7 +44,10 @@ def sheet_rows(archive: io.BytesIO, name: str, sheet: str | None, notes: list[st
         if sheet is not None and sheet not in filled:
             raise InputError(f"{name}: {unknown_name('sheet', sheet, filled)}")
         for title in [sheet] if sheet else filled:
-            yield from _rows(filled[title])
+            for line, cells in _rows(*filled[title]):
+                if Uncomputed in map(type, cells) and not any(map(is_number, cells)):
+                    raise InputError(f"{name}, line {line}: this row holds {NO_VALUE}")
+                yield line, cells
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -47,13 +57,24 @@ def sheet_rows(archive: io.BytesIO, name: str, sheet: str | None, notes: list[st
 
 
 def _has_numbers(page: Any) -> bool:
-    return any(is_number(cell) for _, cells in _rows(page) for cell in cells)
+    return any(is_number(cell) for _, cells in _rows(*page) for cell in cells)
 
 
-def _rows(page: Any) -> Iterator[Row]:
-    page.reset_dimensions()  # some programs declare a wrong size, which would cut rows off
-    for number, values in enumerate(page.iter_rows(values_only=True), 1):
-        cells = [_as_text(value) for value in values]
+def _has_formulas(archive: io.BytesIO) -> bool:
+    with zipfile.ZipFile(archive) as parts:
+        return any(re.search(rb"[<:]f[ >]", parts.read(part)) for part in parts.namelist() if "sheet" in part)
+
+
+def _rows(values: Any, formulas: Any) -> Iterator[Row]:
+    pages = [page for page in (values, formulas) if page is not None]
+    for page in pages:
+        page.reset_dimensions()  # some programs declare a wrong size, which would cut rows off
+    for number, (stored, *written) in enumerate(zip(*(page.iter_rows() for page in pages), strict=True), 1):
+        cells = [_as_text(cell.value) for cell in stored]
+        for c, cell in enumerate(itertools.chain(*written)):
+            # A formula whose value is empty text has the type "str".
+            if cell.data_type == "f" and stored[c].value is None and stored[c].data_type != "str":
+                cells[c] = Uncomputed("=")
         if any(cells):
             yield number, cells
 
@@ -78,4 +99,6 @@ def _is_missing(value: Any) -> bool:
 def _as_text(value: Any) -> str:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
+    if isinstance(value, float) and math.isfinite(value):
+        return Typed(value)
     return "" if value is None else unicodedata.normalize("NFC", str(value).strip())

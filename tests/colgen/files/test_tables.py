@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -15,7 +17,9 @@ from colgen import InputError, TableOptions
 from colgen.files import text
 from colgen.files.tables import reader
 from problems import barycenter
-from problems.barycenter.inputs import array_files
+from problems.barycenter.inputs import images
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*the table gives one measure")
 
 CLEAN = "measure,x,y,mass\n01,0.5,-2.25,1\nNA,1.125,3.5,2\n01,4.75,0.25,1200\nKöln,7.5,8.5,4\n"
 EXPECTED = {"01": [[0.5, -2.25, 1], [4.75, 0.25, 1200]], "NA": [[1.125, 3.5, 2]], "Köln": [[7.5, 8.5, 4]]}
@@ -193,7 +197,7 @@ def test_workbooks(read):
     assert contents(beside_text) == EXPECTED
     assert any("read the sheet 'page 2'" in note for note in beside_text.notes)
     never_worked_out = [None, "b", 1, 2, "=1+1"]
-    with pytest.raises(InputError, match="line 8: mass is missing"):
+    with pytest.raises(InputError, match="line 8: mass is a formula with no stored value"):
         read(workbook([*sheet, never_worked_out]), "points.xlsx")
 
 
@@ -266,10 +270,63 @@ def test_images(read):
     [
         (text, "MOST_BYTES", CLEAN, "a.csv"),
         (reader, "MOST_ROWS", CLEAN, "a.csv"),
-        (array_files, "MOST_PIXELS", png(np.ones((2, 2))), "a.png"),
+        (images, "MOST_PIXELS", png(np.ones((2, 2))), "a.png"),
     ],
 )
 def test_limits(read, monkeypatch, module, limit, content, name):
     monkeypatch.setattr(module, limit, 3)
     with pytest.raises(InputError, match="past the limit"):
         read(content, name)
+
+
+@pytest.mark.parametrize("options", [{}, {"decimal": ","}])
+def test_a_numeric_cell_has_no_decimal_mark(read, options):
+    book = workbook([["measure", "x", "y"], ["a", 1.125, "2,5"], ["b", "3,25", 1e-7]])
+    assert contents(read(book, "a.xlsx", options)) == {"a": [[1.125, 2.5, 1]], "b": [[3.25, 1e-7, 1]]}
+
+
+@pytest.mark.parametrize(
+    "row", [["=A2", "=B2+1", "=C2"], ["b", "=B2", "=C2"], ["b", 3, "=C2"], ["=A2", 3, 4]]
+)
+@pytest.mark.parametrize("place", [1, 2, 3])
+def test_a_formula_without_a_value_is_an_error(read, row, place):
+    rows = [["measure", "x", "y"], ["a", 1, 2], ["c", 5, 6]]
+    rows.insert(place, row)
+    with pytest.raises(InputError, match=f"line {place + 1}: .*formula with no stored value"):
+        read(workbook(rows), "a.xlsx", {"skip_missing": True})
+
+
+def test_formulas_that_have_values_or_are_not_needed(read):
+    book = workbook([["measure", "x", "y", "note"], ["a", 1, 2, "=B2"], ["b", "=B2+2", 4], ['=""']])
+    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(content := io.BytesIO(), "w") as new:
+        for part in old.namelist():
+            saved = re.sub(rb"(<f>B2\+2</f>)<v ?(/>|></v>)", rb"\1<v>3</v>", old.read(part))
+            new.writestr(part, saved.replace(b'<c r="A4">', b'<c r="A4" t="str">'))
+    assert contents(read(content.getvalue(), "a.xlsx")) == {"a": [[1, 2, 1]], "b": [[3, 4, 1]]}
+
+
+@pytest.mark.parametrize(
+    "units", [",m,m,kg", "-,[km],[km],(t)", "name,°E,°N,pcs.", ",-,-,-", "text,m²,kg/m3,-"]
+)
+@pytest.mark.parametrize("options", [{}, {"header": 1}])
+def test_a_row_of_units(read, units, options):
+    data = read(CLEAN.replace("\n", f"\n{units}\n", 1), options=options)
+    assert contents(data) == EXPECTED
+    assert "took line 2 as units" in data.notes[-1]
+
+
+def test_units_under_names_that_say_nothing(read):
+    data = read("day,east,north\nname,m,m\na,1,2\nb,3,4\n", by="1", coords=["2", "3"])
+    assert (data.axes, data.labels) == (["east", "north"], ["a", "b"])
+
+
+@pytest.mark.parametrize("row", ["01,-,-,-", "01,unknown,tbd,none", "01,m,2,1", "01,(1),(2),(3)"])
+def test_a_bad_first_row_is_not_taken_for_units(read, row):
+    with pytest.raises(InputError, match="line 2"):
+        read(CLEAN.replace("\n", f"\n{row}\n", 1))
+
+
+def test_full_width_digits(read):
+    wide = {ord(sign): 0xFEE0 + ord(sign) for sign in "0123456789-.,"}
+    data = read("measure;x;y\n1;-2,5;1.200,5\nb;3;4\n".translate(wide))
+    assert contents(data) == {"1".translate(wide): [[-2.5, 1200.5, 1]], "b": [[3, 4, 1]]}
