@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from colgen import InputError
 from colgen.cli import add_table_flags, aligned, table_options
 from colgen.kit import Table, counted
 from problems.barycenter.inputs.dataset import Dataset
+from problems.barycenter.inputs.geo import LATITUDES, LONGITUDES
 from problems.barycenter.inputs.reading import read
-from problems.barycenter.inputs.table_columns import LATITUDES, LONGITUDES
 from problems.barycenter.outputs import saving
 from problems.barycenter.outputs.plotting import plot
 from problems.barycenter.result import Result
@@ -63,13 +62,7 @@ class BarycenterCommand(SolveCommand):
         columns = {"by": arguments.by, "coords": arguments.coords, "mass": arguments.mass}
         data = read(arguments.files, invert=arguments.invert, options=table_options(arguments), **columns)
         geojson = (getattr(arguments, "out", None) or "").lower().endswith(".geojson")
-        if (arguments.geo or geojson) and set(Table.words(data.axes[0])) & set(LATITUDES):
-            raise InputError(f"the first coordinate is {data.axes[0]!r}; give longitude first in --coords")
-        if len(data.points) == 1:
-            data.notes.append(
-                "warning: one measure is its own barycenter; name what tells measures apart with --by"
-            )
-        if not arguments.geo and set(Table.words(data.axes[0])) & set(LONGITUDES):
+        if not arguments.geo and set(Table.words(data.axes[0])) & {*LONGITUDES, *LATITUDES}:
             data.notes.append("distances are in degrees; --geo measures in kilometres")
         if geojson:
             saving.require_places(data)

@@ -1,7 +1,5 @@
-"""Measures from images and from npz archives."""
+"""Measures from npz archives."""
 
-import io
-import warnings
 import zlib
 from typing import Any
 from zipfile import BadZipFile
@@ -11,58 +9,8 @@ import numpy as np
 from colgen import InputError
 from colgen.kit import InputFile
 from problems.barycenter.inputs.dataset import Dataset, axis_names
+from problems.barycenter.inputs.layouts import warn_of_intensities
 from problems.barycenter.inputs.measures import check_cloud, check_masses
-
-IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".pgm", ".pbm", ".ppm", ".webp")
-MOST_PIXELS = 16_000_000
-
-_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "PPM", "WEBP")
-
-
-def from_image(file: InputFile, invert: bool) -> Dataset:
-    """Make a measure with a point at each pixel that has mass. x runs right, and y up from the bottom row."""
-    from PIL import Image, ImageOps, UnidentifiedImageError
-
-    name = file.name
-    try:
-        with warnings.catch_warnings(action="ignore"):  # our limit on size is below Pillow's warning
-            image: Any = Image.open(io.BytesIO(file.content), formats=_FORMATS)
-        if image.width * image.height > MOST_PIXELS:
-            raise Image.DecompressionBombError
-        if getattr(image, "n_frames", 1) > 1:
-            raise InputError(f"{name}: the image has {image.n_frames} frames; save each as a file of its own")
-        lossy, image = image.format == "JPEG", ImageOps.exif_transpose(image)
-        if image.mode.startswith(("I", "F")):  # more than 8 bits, and no transparency
-            grey, opacity = np.asarray(image, dtype=np.float64), np.float64(1)
-            white = 65535.0 if image.mode.startswith("I;16") else grey.max()
-        else:
-            pixels, white = np.asarray(image.convert("RGBA")), 255.0
-            if np.ptp(pixels[pixels[..., 3] > 0, :3], axis=1).max(initial=0) > 8:
-                raise InputError(f"{name}: the image is in colour; convert it to greyscale")
-            grey, opacity = pixels[..., 1].astype(np.float64), pixels[..., 3] / 255
-    except Image.DecompressionBombError:
-        raise InputError(f"{name}: the image is past the limit of {MOST_PIXELS:,} pixels") from None
-    except UnidentifiedImageError:
-        raise InputError(f"{name}: this isn't a readable image; its content is of no known format") from None
-    except (OSError, SyntaxError, EOFError) as error:
-        raise InputError(f"{name}: this isn't a readable image ({error})") from None
-    masses = ((white - grey) if invert else grey) * opacity
-    if not (masses >= 0).all() or not masses.any():
-        raise InputError(
-            f"{name}: the image has no {'dark' if invert else 'bright'} pixel, or a negative one; see --invert"
-        )
-    rows, columns = masses.nonzero()
-    notes = [
-        f"images: {'dark' if invert else 'bright'} pixels have mass; x and y count pixels from the bottom left"
-    ]
-    if np.median(masses) > white / 2:
-        notes.append(f"warning: {name} has mass on most of its pixels; if that is background, see --invert")
-    if lossy:
-        notes.append("warning: JPEG's noise gives stray pixels a little mass; PNG is exact")
-    points = np.column_stack([columns, len(masses) - 1 - rows]).astype(np.float64)
-    return Dataset(
-        points=[points], masses=[masses[rows, columns]], labels=[name], axes=["x", "y"], notes=notes
-    )
 
 
 def from_npz(file: InputFile) -> Dataset:
@@ -80,6 +28,9 @@ def from_npz(file: InputFile) -> Dataset:
     if not measures:
         raise InputError(f"{name}: the archive holds no measure")
     clouds = [check_cloud(points, f"{name}, measure {label!r}") for label, points, _ in measures]
+    if all(given is None for _, _, given in measures):
+        lone = [m[1] for m in measures] if len(measures) > 1 else list(clouds[0])
+        warn_of_intensities(lone, None, name)
     masses = [
         check_masses(m, len(cloud), f"{name}, measure {label!r}")
         for (label, _, m), cloud in zip(measures, clouds, strict=True)

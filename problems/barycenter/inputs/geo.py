@@ -5,11 +5,20 @@ import warnings
 import numpy as np
 
 from colgen import InputError
-from colgen.kit import Floats
+from colgen.kit import Floats, Table
+
+LONGITUDES = ("longitude", "lon", "long", "lng")
+LATITUDES = ("latitude", "lat")
 
 EARTH_RADIUS = 6371.0088
 ACCURATE_WITHIN = 1000.0
 """Kilometres from the centre within which the map stretches no distance by more than 0.42%."""
+
+
+def longitude_first(axes: list[str]) -> slice:
+    """Give the slice that puts two coordinates in that order, going by their names. It also puts them back."""
+    first, last = (set(Table.words(axis)) for axis in (axes[0], axes[-1]))
+    return slice(None, None, -1 if first & set(LATITUDES) or last & set(LONGITUDES) else 1)
 
 
 def check_degrees(places: Floats, name: str) -> None:
@@ -36,8 +45,9 @@ class LocalMap:
         Kilometres from the centre to the farthest place.
     """
 
-    def __init__(self, places: Floats) -> None:
-        x, y, z = _unit_vectors(places).mean(axis=0)
+    def __init__(self, places: Floats, order: slice) -> None:
+        self._order = order  # of `longitude_first`
+        x, y, z = _unit_vectors(places[:, order]).mean(axis=0)
         lon, lat = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
         up = _unit_vectors(np.degrees([[lon, lat]]))[0]
         east = np.array([-np.sin(lon), np.cos(lon), 0])
@@ -46,7 +56,7 @@ class LocalMap:
 
     def to_kilometres(self, places: Floats) -> Floats:
         """Map (k, 2) degrees to kilometres east and north of the centre."""
-        east, north, up = np.einsum("ad,kd->ak", self._frame, _unit_vectors(places))
+        east, north, up = np.einsum("ad,kd->ak", self._frame, _unit_vectors(places[:, self._order]))
         bearing, distance = np.arctan2(north, east), EARTH_RADIUS * np.arctan2(np.hypot(east, north), up)
         return np.column_stack([distance * np.cos(bearing), distance * np.sin(bearing)])
 
@@ -55,7 +65,7 @@ class LocalMap:
         angle = np.hypot(*points.T) / EARTH_RADIUS
         local = np.column_stack([points / EARTH_RADIUS * np.sinc(angle / np.pi)[:, None], np.cos(angle)])
         x, y, z = np.einsum("ad,ka->dk", self._frame, local)
-        return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+        return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))[:, self._order]
 
 
 def warn_if_stretched(local: LocalMap | None) -> None:

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from colgen import InputError
 from colgen.kit import Floats, unknown_name
 from problems.barycenter.inputs.dataset import Dataset, axis_names
-from problems.barycenter.inputs.geo import LocalMap, check_degrees
+from problems.barycenter.inputs.geo import LocalMap, check_degrees, longitude_first
+from problems.barycenter.inputs.layouts import column_names, in_order, warn_of_intensities
 from problems.barycenter.size_limits import require_room_for_points
 
 WEIGHTINGS = {"uniform": 0, "size": 1, "inverse-size": -1}
@@ -37,6 +38,7 @@ class Measures:
     weights: Floats
     data: Dataset
     map: LocalMap | None
+    columns: list[str]  # the caller's names for the coordinates, if any
 
     def to_plane(self, places: Floats) -> Floats:
         """Convert from the caller's coordinates."""
@@ -51,7 +53,12 @@ def check_measures(points: Arrays | Dataset, masses: Masses, weights: Weights, g
     listed = _listed(points, "points")
     shapes = [_shape(cloud) for cloud in listed]  # before anything is copied
     require_room_for_points(sum(shape[0] for shape in shapes), max((shape[1] for shape in shapes), default=1))
-    clouds = [check_cloud(cloud, f"measure {i}") for i, cloud in enumerate(listed)]
+    columns = list(named.axes) if named else next(filter(None, map(column_names, listed)), [])
+    clouds = [
+        check_cloud(in_order(one, columns, f"measure {i}"), f"measure {i}") for i, one in enumerate(listed)
+    ]
+    if named is None:
+        warn_of_intensities(listed, masses, "points")
     if not clouds:
         raise InputError("points holds no measure; give a list with one (k, d) array per measure")
     for i, cloud in enumerate(clouds):
@@ -67,22 +74,22 @@ def check_measures(points: Arrays | Dataset, masses: Masses, weights: Weights, g
     if named and (len(named.labels), len(named.axes)) != (len(clouds), clouds[0].shape[1]):
         raise InputError("the dataset needs one label per measure and one axis per coordinate")
     unnamed_axes = ["longitude", "latitude"] if geo else axis_names(clouds[0].shape[1])
+    order = longitude_first(columns or unnamed_axes)
     data = Dataset(
         points=clouds,
         masses=shares,
         labels=list(named.labels) if named else [str(i) for i in range(len(clouds))],
-        axes=list(named.axes) if named else unnamed_axes,
+        axes=columns if named or order.step < 0 else unnamed_axes,
         notes=list(named.notes) if named else [],
     )
     local, planar = None, clouds
     if geo:
         for i, cloud in enumerate(clouds):
-            check_degrees(cloud, f"measure {named.labels[i]!r}" if named else f"measure {i}")
-        local = LocalMap(
-            np.concatenate([cloud[share > 0] for cloud, share in zip(clouds, shares, strict=True)])
-        )
+            check_degrees(cloud[:, order], f"measure {named.labels[i]!r}" if named else f"measure {i}")
+        places = [cloud[share > 0] for cloud, share in zip(clouds, shares, strict=True)]
+        local = LocalMap(np.concatenate(places), order)
         planar = [local.to_kilometres(cloud) for cloud in clouds]
-    return Measures(planar, shares, _check_weights(weights, [len(cloud) for cloud in clouds]), data, local)
+    return Measures(planar, shares, _check_weights(weights, list(map(len, clouds))), data, local, columns)
 
 
 def check_cloud(cloud: Any, name: str) -> Floats:
@@ -103,8 +110,8 @@ def check_cloud(cloud: Any, name: str) -> Floats:
     return array
 
 
-def check_masses(masses: Any, count: int, name: str) -> Floats:
-    """Normalise one measure's masses; None makes them equal."""
+def check_masses(masses: Any, count: int, name: str, *, noise: float = 0.0) -> Floats:
+    """Normalise one measure's masses; None makes them equal. A negative one within `noise` of the total is zero."""
     if masses is None:
         return np.full(count, 1 / count)
     array = _numbers(masses, f"the masses of {name}")
@@ -112,6 +119,8 @@ def check_masses(masses: Any, count: int, name: str) -> Floats:
         raise InputError(
             f"{name} has {count} rows, but its masses have shape {array.shape}; give one per row"
         )
+    if noise:
+        array[(array < 0) & (array >= -noise * array.sum())] = 0
     for row in np.flatnonzero(~(np.isfinite(array) & (array >= 0)))[:1]:
         raise InputError(
             f"{name}, row {row}: mass is {array[row]:g}; masses must be finite, and zero or more"

@@ -2,6 +2,7 @@
 
 import os
 import unicodedata
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,9 @@ import numpy as np
 
 from colgen import InputError, TableOptions
 from colgen.kit import Floats, InputFile, Table, frame_table
-from problems.barycenter.inputs.array_files import IMAGE_SUFFIXES, from_image, from_npz
+from problems.barycenter.inputs.archives import from_npz
 from problems.barycenter.inputs.dataset import Dataset
+from problems.barycenter.inputs.images import IMAGE_SUFFIXES, from_image
 from problems.barycenter.inputs.table_columns import OBVIOUS_NAMES, choose_columns
 
 _TOTALS = ("total", "totals", "grand total", "sum")
@@ -53,7 +55,7 @@ def read(
     if not listed:
         raise InputError("there is no file to read")
     by, coords = ([names] if isinstance(names, str) else list(map(str, names)) for names in (by, coords))
-    options, parts, names = options or TableOptions(), [], []
+    options, parts, names, tables = options or TableOptions(), [], [], False
     for number, source in enumerate(listed):
         if hasattr(source, "columns"):
             table = frame_table(source, f"data frame {number}")
@@ -74,7 +76,15 @@ def read(
             table = InputFile(source, options).table([*by, *coords, mass or "", *OBVIOUS_NAMES])
         parts.append(_from_table(table, by, coords, mass, len(listed) == 1, options.skip_missing))
         names.append(table.source)
-    return _join(parts, names, merge=bool(by))
+        tables = True
+    data = _join(parts, names, merge=bool(by))
+    if len(data.points) == 1 and tables:
+        warnings.warn(
+            f"{names[0]}: the table gives one measure, which is its own barycenter; "
+            "name the columns that tell measures apart with --by, or by= in Python",
+            stacklevel=2,
+        )
+    return data
 
 
 def _from_table(

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from colgen import InputError
 from colgen.kit import Table
+from problems.barycenter.inputs.geo import LATITUDES, LONGITUDES
 
-LONGITUDES = ("longitude", "lon", "long", "lng")
-LATITUDES = ("latitude", "lat")
 _AXES = ((("x",), ("y",), ("z",)), (LONGITUDES, LATITUDES), (("easting",), ("northing",)))
 _MASSES = ("mass", "masses", "weight", "weights", "count", "demand", "probability")
 _GROUPS = ("measure", "group")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from colgen.kit import Floats, axes_for
+from problems.barycenter.inputs.geo import longitude_first
 from problems.barycenter.result import Result
 
 _MOST_IN_A_LEGEND = 10
@@ -32,7 +33,8 @@ def plot(result: Result, *, ax: Any = None, transport: bool = True) -> Any:
     from matplotlib.collections import LineCollection
 
     data, count = result.data, len(result.data.points)
-    clouds, centres = _positions(result)
+    order = longitude_first(data.axes) if result.geo else slice(2)
+    (clouds, centres), axes = _positions(result, order), data.axes[order]
     few = count <= _MOST_IN_A_LEGEND
     colours = (
         matplotlib.colormaps["tab10"](range(count))
@@ -71,7 +73,7 @@ def plot(result: Result, *, ax: Any = None, transport: bool = True) -> Any:
             )
         title += f", transport of {len(shown)}" * (len(shown) < len(centres))
     ax.set_title(title)
-    ax.set_xlabel(data.axes[0], parse_math=False)
+    ax.set_xlabel(axes[0], parse_math=False)
 
     labels = [label if len(label) <= 24 else "…" + label[-23:] for label in data.labels]
     named = np.unique(np.linspace(0, count - 1, min(count, _MOST_IN_A_LEGEND)).round().astype(int))
@@ -80,7 +82,7 @@ def plot(result: Result, *, ax: Any = None, transport: bool = True) -> Any:
             [0, *(named + 1 + count // 4)], ["barycenter", *(labels[i] for i in named)], parse_math=False
         )
         return ax
-    ax.set_ylabel(data.axes[1], parse_math=False)
+    ax.set_ylabel(axes[1], parse_math=False)
     ax.set_aspect(
         1 / max(0.05, np.cos(np.radians(centres[:, 1].mean()))) if result.geo else 1, adjustable="datalim"
     )
@@ -98,9 +100,9 @@ def plot(result: Result, *, ax: Any = None, transport: bool = True) -> Any:
     return ax
 
 
-def _positions(result: Result) -> tuple[list[Floats], Floats]:
+def _positions(result: Result, order: slice) -> tuple[list[Floats], Floats]:
     """Place the measures' points and the barycenter's on the page."""
-    clouds, centres = [cloud[:, :2].copy() for cloud in result.data.points], result.points[:, :2].copy()
+    clouds, centres = [cloud[:, order].copy() for cloud in result.data.points], result.points[:, order].copy()
     if centres.shape[1] == 1:
         heights = np.arange(len(clouds)) + 1 + len(clouds) // 4
         clouds = [

@@ -6,7 +6,7 @@ import numpy as np
 
 from colgen.kit import FilePath, Floats, ResultFormat, check_writable, write_csv, write_json
 from problems.barycenter.inputs.dataset import Dataset
-from problems.barycenter.inputs.geo import check_degrees
+from problems.barycenter.inputs.geo import check_degrees, longitude_first
 from problems.barycenter.result import Result
 
 FORMAT = ResultFormat("barycenter", 1, Result)
@@ -72,14 +72,14 @@ def _table(result: Result) -> tuple[list[str], list[list[float]]]:
 def require_places(data: Dataset) -> None:
     """GeoJSON's coordinates are longitude and latitude."""
     for label, cloud in zip(data.labels, data.points, strict=True):
-        check_degrees(cloud, f"GeoJSON can't be written: measure {label!r}")
+        check_degrees(cloud[:, longitude_first(data.axes)], f"GeoJSON can't be written: measure {label!r}")
 
 
 def _features(result: Result) -> dict[str, Any]:
     require_places(result.data)
-    features = []
+    features, order = [], longitude_first(result.data.axes)
     for h, (point, mass) in enumerate(zip(result.points, result.masses.tolist(), strict=True)):
-        here = _wrapped(point)
+        here = _wrapped(point[order])
         features.append(
             ({"type": "Point", "coordinates": here}, {"kind": "barycenter", "point": h, "mass": mass})
         )
@@ -87,7 +87,7 @@ def _features(result: Result) -> dict[str, Any]:
             result.data.labels, result.data.points, result.assignment[h].tolist(), strict=True
         ):
             facts = {"kind": "transport", "point": h, "mass": mass, "measure": label, "row": row}
-            features.append((_line(here, _wrapped(cloud[row])), facts))
+            features.append((_line(here, _wrapped(cloud[row][order])), facts))
     return {
         "type": "FeatureCollection",
         "format": "colgen geojson",

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from colgen import Deadline, InputError
 from colgen.kit import Floats
 from problems.barycenter.best_known import BestKnown
+from problems.barycenter.inputs.layouts import in_order
 from problems.barycenter.inputs.measures import Measures, check_cloud, check_masses
 from problems.barycenter.inputs.reduction import Reduction
 from problems.barycenter.plan import Plan
@@ -17,6 +18,7 @@ from problems.barycenter.starts.two_marginal import TwoMarginal
 
 # With more pairs of a site and a point, matching them takes longer than the entropic start needs to do better.
 _MOST_PAIRS = 30_000_000
+_NOISE = 1e-6  # another tool's LP may leave a mass this far below zero, as a share of the total
 
 Barycenter = Result | ArrayLike | tuple[ArrayLike, ArrayLike]
 """A result, (k, d) points of equal mass, or a tuple of points and masses."""
@@ -27,12 +29,15 @@ def support_of(given: Any, measures: Measures, name: str) -> tuple[Floats, Float
     if isinstance(given, Result):
         given = (given.points, given.masses)
     points, masses = given if isinstance(given, tuple) and len(given) == 2 else (given, None)
-    sites, dimension = check_cloud(points, name), measures.points[0].shape[1]
+    sites, dimension = (
+        check_cloud(in_order(points, measures.columns, name), name),
+        measures.points[0].shape[1],
+    )
     if sites.shape[1] != dimension:
         raise InputError(
             f"{name} has {sites.shape[1]} coordinates per row, but the measures have {dimension}"
         )
-    shares = check_masses(masses, len(sites), name)
+    shares = check_masses(masses, len(sites), name, noise=_NOISE)
     return measures.to_plane(sites[shares > 0]), shares[shares > 0]
 
 
