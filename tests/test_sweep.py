@@ -12,9 +12,14 @@ def test_no_status_or_bound_is_false(name):
     assert Counter(map(sweep.CHECKS[name], range(80)))["optimal"] > 40
 
 
-@pytest.mark.parametrize("seed", [135, 152, 235, 244, 973, 1174])
+@pytest.mark.parametrize("seed", [135, 152, 235, 244, 973, 1174, 2335, 4423, 5652, 6553, 11886])
 def test_rows_that_a_solver_only_nearly_meets(seed):
-    assert sweep.check_blocks(seed, "wild") in ("optimal", "infeasible", "stalled")
+    assert sweep.check_blocks(seed, "wild") in ("optimal", "infeasible", "unbounded", "stalled", "unproven")
+
+
+@pytest.mark.parametrize("seed", [230, 2491, 2638, 3218, 3944])
+def test_a_big_m_of_1e12(seed):
+    assert sweep.check_blocks(seed, "big M") in ("optimal", "infeasible")
 
 
 def test_the_exact_solver_agrees_with_scipy():

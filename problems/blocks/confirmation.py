@@ -1,7 +1,8 @@
 """Holding a solution, or a claim that there is no end to them, against the model's own numbers.
 
 A solver's tolerance is too coarse for a row whose coefficients differ by many orders: a miss that is nothing to the
-largest can be everything to the smallest. Here a row may miss by 1e-7 of its smallest coefficient, and by rounding.
+largest can be everything to the smallest. Here a row may miss by 1e-7, or by that share of its smallest coefficient if
+that is less, and by rounding.
 """
 
 import dataclasses
@@ -28,15 +29,9 @@ def confirmed(compact: Compact, found: Found, run: Run, absolute_gap: float) -> 
     worst = linear.sign * math.inf
     withdrawn = dataclasses.replace(found, status=Status.STALLED, objective=worst, gap=math.inf, answer=None)
     if found.status is Status.UNBOUNDED and not _is_endless(compact, deadline):
-        return dataclasses.replace(
-            withdrawn, message=f"it seems unbounded, but no ray confirms it; {TOO_WIDE}"
-        )
-    if (
-        found.status is Status.OPTIMAL
-        and (compact.units.variables != 1).any()
-        and _is_endless(compact, deadline)
-    ):
-        # Beside a huge objective, a slope can pass for flat.
+        return dataclasses.replace(withdrawn, message=f"no ray confirms that it is unbounded; {TOO_WIDE}")
+    scaled = (compact.units.variables != 1).any()  # beside a huge objective, a slope can pass for flat
+    if found.status is Status.OPTIMAL and scaled and _is_endless(compact, deadline):
         return dataclasses.replace(withdrawn, status=Status.UNBOUNDED, bound=-worst)
     if found.answer is None or not (amiss := misses(compact, linear.rounded(found.answer))).any():
         return found
@@ -58,17 +53,15 @@ def confirmed(compact: Compact, found: Found, run: Run, absolute_gap: float) -> 
 
 def misses(compact: Compact, x: Floats, share: float = 1e-7) -> Floats:
     """Say by how much `x` breaks each row; zero where that is allowed."""
-    linear = compact.linear
-    sizes, activity = abs(linear.matrix), linear.matrix @ x
-    inverse = sizes.multiply(compact.units.variables).tocsr().power(-1.0)
-    smallest = (
-        1 / np.maximum(inverse.max(axis=1).toarray().ravel(), 1e-300)
-        if sizes.shape[1]
-        else np.ones(len(activity))
-    )
-    allowed = share * np.minimum(smallest, compact.units.rows) + 1e-15 * (sizes @ np.abs(x))
+    linear, activity = compact.linear, compact.linear.matrix @ x
     excess = np.maximum(linear.row_lower - activity, activity - linear.row_upper)
-    return np.where(excess > allowed, excess, 0.0)
+    return np.where(excess > _allowed(compact, x, share), excess, 0.0)
+
+
+def _allowed(compact: Compact, x: Floats, share: float) -> Floats:
+    sizes, smallest = abs(compact.linear.matrix).tocoo(), compact.units.rows.clip(max=1)
+    np.minimum.at(smallest, sizes.row, sizes.data * compact.units.variables[sizes.col])
+    return share * smallest + 1e-15 * (sizes.tocsr() @ np.abs(x))
 
 
 def mended(compact: Compact, x: Floats, deadline: Deadline, share: float = 1e-7) -> Floats | None:
@@ -79,10 +72,11 @@ def mended(compact: Compact, x: Floats, deadline: Deadline, share: float = 1e-7)
         if not (worst := (misses(compact, x, share) / rows).max(initial=0)):
             return x
         activity, zoom = linear.matrix @ x, min(1 / worst, 1e15)
+        leeway = _allowed(compact, x, share) / 2  # without it, rounding makes dependent equations contradict
         local = dataclasses.replace(
             linear,
-            row_lower=zoom * (linear.row_lower - activity),
-            row_upper=zoom * (linear.row_upper - activity),
+            row_lower=zoom * (linear.row_lower - activity - leeway),
+            row_upper=zoom * (linear.row_upper - activity + leeway),
             lower=np.where(linear.integer, 0.0, zoom * (linear.lower - x)),
             upper=np.where(linear.integer, 0.0, zoom * (linear.upper - x)),
         )

@@ -8,6 +8,7 @@ from colgen import (
     Columns,
     Deadline,
     HighsMaster,
+    MasterSolution,
     PricingOracle,
     PricingRequest,
     PricingResult,
@@ -16,6 +17,7 @@ from colgen import (
 )
 from colgen.kit import Flags, Floats
 from problems.blocks.subproblem import Subproblem
+from problems.blocks.tightening import origin_of, without_big_ms
 
 _LP = {"dual_feasibility_tolerance": 1e-7, "presolve": "off"}
 _MIP = {
@@ -37,13 +39,11 @@ class HighsOracle(PricingOracle):
     def __init__(self, block: Subproblem, first: PricingOracle | None = None) -> None:
         self._block, self._first = block, first
         self._units = block._units
-        self._rows = Rows(lower=block.row_lower, upper=block.row_upper, units=self._units.rows)
-        self._columns = Columns.from_matrix(0.0, block.matrix.multiply(self._units.variables))
-        # Beside a huge coefficient, HiGHS's presolve can round an optimum away, so a second opinion goes without.
-        sizes = np.abs(self._columns.coefficients) / self._units.rows[self._columns.rows]
-        self._routes: list[dict[str, str]] = (
-            [{}, {"presolve": "off"}] if sizes.max() > 1e6 * sizes.min() else [{}]
-        )
+        matrix, lower, upper = without_big_ms(block)
+        self._origin = origin_of(block)  # HiGHS's variables count from here
+        shift = matrix @ self._origin
+        self._rows = Rows(lower=lower - shift, upper=upper - shift, units=self._units.rows)
+        self._columns = Columns.from_matrix(0.0, matrix.multiply(self._units.variables))
 
     def price(self, request: PricingRequest) -> PricingResult:
         if self._first is not None:
@@ -61,17 +61,26 @@ class HighsOracle(PricingOracle):
         gross = (np.abs(costs) + request.cost_weight * np.abs(block._costs)) * self._units.variables
         unit = max(1e-9 * coarsest, min(coarsest, gross.max()))
         costs = costs / unit
-        status, point, bound = self._solve(self._rows, costs, lower, upper, block.integer, deadline)
+        status, point, bound = self._point(costs, lower, upper, deadline)
         if status in ("optimal", "time_limit"):
             return block.offer(request, point, bound=bound * unit if math.isfinite(bound) else None)
         # HiGHS's presolve may call an unbounded model infeasible. Without costs it can't.
-        status, point, _ = self._solve(self._rows, 0 * costs, lower, upper, block.integer, deadline)
+        status, point, _ = self._point(0 * costs, lower, upper, deadline)
         if status == "infeasible":
             return block.offer(request, bound=math.inf)
         ray = self._ray(costs, lower, upper, deadline) * coarsest / unit  # long enough for the loop to see
         return block.offer(
             request, point, bound=-math.inf if ray.any() else None, rays=ray if ray.any() else ()
         )
+
+    def _point(
+        self, costs: Floats, lower: Floats, upper: Floats, deadline: Deadline
+    ) -> tuple[str, Floats, float]:
+        origin, integer = self._origin, self._block.integer
+        status, point, bound = self._solve(
+            self._rows, costs, lower - origin, upper - origin, integer, deadline
+        )
+        return status, point + origin if len(point) else point, bound + float(costs @ origin)
 
     def _ray(self, costs: Floats, lower: Floats, upper: Floats, deadline: Deadline) -> Floats:
         """Find the best direction in which the block is endless, by an LP over its recession cone."""
@@ -93,11 +102,19 @@ class HighsOracle(PricingOracle):
             self._columns.with_costs(costs * units), lower=lower / units, upper=upper / units
         )
         if integer.any():
-            solvers = (HighsMaster.holding(rows, variables, options=_MIP | route) for route in self._routes)
-            answers = [highs.branch_and_bound(integer, deadline.remaining) for highs in solvers]
-            status, values, bound = min(answers, key=lambda answer: (answer[1] is None, answer[2]))
+            highs = HighsMaster.holding(rows, variables, options=_MIP)
+            status, values, bound = highs.branch_and_bound(integer, deadline.remaining)
         else:
             lp = HighsMaster.holding(rows, variables, options=_LP).solve(deadline.remaining)
             status, values = lp.status, lp.values
-            bound = lp.objective if status == "optimal" and lp.objective is not None else -math.inf
+            bound = _confirmed_bound(rows, variables, lp) if status == "optimal" else -math.inf
         return status, np.zeros(0) if values is None else values * units, bound
+
+
+def _confirmed_bound(rows: Rows, variables: Variables, lp: MasterSolution) -> float:
+    """HiGHS lets a dual have the wrong sign within its tolerance, which a huge coefficient can make much of."""
+    assert lp.duals is not None
+    assert lp.objective is not None
+    duals = lp.duals / (1.0 if rows.units is None else rows.units)
+    wrong = np.where(np.isinf(np.where(duals > 0, rows.lower, rows.upper)), duals, 0.0)
+    return lp.objective if np.abs(variables.columns.dot(wrong)).max() <= 1e-4 else -math.inf

@@ -6,6 +6,7 @@ import numpy as np
 
 from colgen.kit import Floats
 from problems.blocks.extraction import LinearModel
+from problems.blocks.tightening import implied_bounds
 
 _HARMLESS = 2.0**-10, 2.0**14  # a model whose numbers all lie in this range is left as it is
 _SIDES, _BOUNDS, _COSTS = 0.5, 0.25, 0.25  # their weights, where a coefficient has 1
@@ -46,29 +47,17 @@ def units_of(linear: LinearModel) -> Units:
     ]
     units = 2.0 ** np.round(lsqr(system, weights * np.log2(sizes), damp=1e-3, iter_lim=200)[0])
     # Too large a unit hides what matters below the tolerance, as least squares would beside a big M.
-    variables = np.where(linear.integer, 1.0, np.minimum(units[count:-1], _power_of_two(_reach(linear))))
+    reach = np.abs(implied_bounds(linear)).max(axis=0)
+    variables = np.where(linear.integer, 1.0, np.minimum(units[count:-1], _power_of_two(reach)))
     sizes = np.abs(entries.data) * variables[entries.col]
-    largest, continuous = np.zeros((2, count))
+    (largest, continuous), smallest = np.zeros((2, count)), np.full(count, np.inf)
     np.maximum.at(largest, entries.row, sizes)
     np.maximum.at(continuous, entries.row, sizes * ~linear.integer[entries.col])
-    rows = np.minimum(units[:count], _power_of_two(np.where(continuous > 0, continuous, largest) * _HEADROOM))
-    return Units(np.maximum(rows, _power_of_two(largest * 1e-14 + 1e-300)), variables)
-
-
-def _reach(linear: LinearModel) -> Floats:
-    """Bound the size of each variable, from its bounds and from what one row at a time leaves for it."""
-    entries, lower, upper = linear.matrix.tocoo(), linear.lower.copy(), linear.upper.copy()
-    for way, side in ((1, linear.row_upper), (-1, -linear.row_lower)) * 2:
-        a, j = way * entries.data, entries.col
-        least = a * np.where(a > 0, lower[j], upper[j])
-        endless, least = np.isinf(least), np.where(np.isinf(least), 0.0, least)
-        others, open_ended = (
-            np.bincount(entries.row, part, len(side))[entries.row] - part for part in (least, 1 * endless)
-        )
-        limit = np.where(open_ended > 0, np.inf, side[entries.row] - others) / a
-        np.minimum.at(upper, j[a > 0], limit[a > 0])
-        np.maximum.at(lower, j[a < 0], limit[a < 0])
-    return np.maximum(np.abs(lower), np.abs(upper))
+    np.minimum.at(smallest, entries.row, sizes)
+    rows = np.minimum(
+        units[:count], _power_of_two(np.where(continuous > 0, continuous, smallest) * _HEADROOM)
+    )
+    return Units(np.maximum(rows, _power_of_two(largest * 1e-12 + 1e-300)), variables)
 
 
 def _power_of_two(sizes: Floats) -> Floats:

@@ -298,3 +298,19 @@ def test_harmless_components_pass():
         model.y[0], model.z, pw_pts=[0, 1, 9], f_rule=[0, 2, 3], pw_constr_type="UB", pw_repn="CC"
     )
     assert blocks.solve(model, model.part).objective == pytest.approx(7)
+
+
+@pytest.mark.parametrize("size", [1e-7, 1e4, 1e7, 1e10])
+def test_a_flow_of_any_size_is_scaled_with_it(size):
+    for seed in range(4):
+        model = multicommodity_flow.build(seed=seed)
+        optimum = undecomposed(model)[1]
+        for row in model.balance.values():
+            row.set_value(row.body == row.ub * size / 3)
+        for arc, row in model.capacity.items():
+            row.set_value(sum(model.flow[:, arc[0], arc[1]]) - model.rented[arc] <= 5 * size / 3)
+        result = blocks.solve(model, linking=model.capacity)
+        assert (result.status, result.objective) == (
+            "optimal",
+            pytest.approx(optimum * size / 3, rel=1e-7, abs=0),
+        )
