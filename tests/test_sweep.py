@@ -14,7 +14,13 @@ def test_no_status_or_bound_is_false(name):
 
 @pytest.mark.parametrize("seed", [135, 152, 235, 244, 973, 1174, 2335, 4423, 5652, 6553, 11886])
 def test_rows_that_a_solver_only_nearly_meets(seed):
-    assert sweep.check_blocks(seed, "wild") in ("optimal", "infeasible", "unbounded", "stalled", "unproven")
+    assert sweep.check_blocks(seed, "wild").split()[0] in (
+        "optimal",
+        "infeasible",
+        "unbounded",
+        "stalled",
+        "unproven",
+    )
 
 
 @pytest.mark.parametrize("seed", [230, 2491, 2638, 3218, 3944])
