@@ -46,7 +46,7 @@ def light(executor) -> blocks.Result:
 def light_pricing(executor) -> float:
     """Warm the workers up, and give the seconds that one iteration's light pricing takes."""
     light(executor)
-    blocks.solve(*lot_sizing.build(items=6), executor=executor, node_limit=0)  # loads Pyomo on the workers
+    blocks.solve(*lot_sizing.build(items=6), executor=executor, node_limit=0)  # loads HiGHS on the workers
     return statistics.mean(step.times["pricing"] for step in light(executor).history)
 
 

@@ -151,12 +151,17 @@ def test_a_forked_pool_after_highs_has_used_threads():
     script = """if True:
         import multiprocessing, highspy, concurrent.futures as futures
         from tests.strategies.test_workers import batch, lots
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False), highs.setOptionValue("threads", 4)
-        highs.maximize(highs.addIntegral(ub=3))
-        serial = lots(), batch()
+
+        def own_mip(threads):  # as a user's oracle might solve one
+            highs = highspy.Highs()
+            highs.setOptionValue("output_flag", False), highs.setOptionValue("threads", threads)
+            highs.maximize(highs.addIntegral(ub=3))
+            return highs.getObjectiveValue()
+
+        serial = lots(), batch(), own_mip(0)
+        highspy.Highs.resetGlobalScheduler(True), own_mip(4)
         with futures.ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("fork")) as pool:
-            assert (lots(executor=pool), batch(executor=pool)) == serial
+            assert (lots(executor=pool), batch(executor=pool), pool.submit(own_mip, 2).result()) == serial
     """
     command = [sys.executable, "-W", "error::UserWarning", "-c", script]
     subprocess.run(command, cwd=Path(__file__).parents[2], check=True, timeout=120)
