@@ -60,7 +60,9 @@ class Node:
 class NodeProblem(Problem):
     """What is left of a problem at a node. Its answer is a solution of the whole problem."""
 
-    def __init__(self, border: Border, oracles: Sequence[PricingOracle], node: Node, known: Columns) -> None:
+    def __init__(
+        self, border: Border, oracles: Sequence[PricingOracle], node: Node, known: Columns, heedful: set[int]
+    ) -> None:
         problem = self._problem = self.__wrapped__ = border.problem
         self._border, self._oracles, self._node, self._known = border, oracles, node, known
         self.maximise, self.absolute_gap = problem.maximise, problem.absolute_gap
@@ -70,6 +72,9 @@ class NodeProblem(Problem):
         rows = border.rows
         taken = node.fixed.activity(node.counts, len(rows))
         self.residual = Rows(lower=rows.lower - taken, upper=rows.upper - taken, units=rows.units)
+        self.heedful = (
+            heedful  # the ids of the oracles that were seen to read the decisions' duals, at any node
+        )
         self.decisions, self.fault = node.decisions, ""  # what an oracle did wrong
         self.with_rows = [
             k for k, d in enumerate(node.decisions) if math.isfinite(d.lower) or math.isfinite(d.upper)
@@ -170,12 +175,14 @@ class _NodeOracle(PricingOracle):
             "decisions": node.decisions,
             "decision_duals": decision_duals,
         }
-        watched = bool(np.abs(decision_duals).max(initial=0) > request.tolerance)
+        name, watched = name_of(self), bool(node.with_rows) and id(self.__wrapped__) not in node.heedful
         inner = (_WatchedRequest if watched else PricingRequest)(**vars(request) | changes)
-        priced, name = self.__wrapped__.price(inner), name_of(self)
-        if (
-            isinstance(inner, _WatchedRequest)
-            and not inner.read
+        priced = self.__wrapped__.price(inner)
+        if getattr(inner, "read", False):
+            node.heedful.add(id(self.__wrapped__))
+        elif (
+            watched
+            and (abs(decision_duals) > request.tolerance).any()
             and getattr(priced, "bound", None) is not None
         ):
             raise ContractError(

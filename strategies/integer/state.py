@@ -55,7 +55,7 @@ class SearchState:
         self.root = Node(variables=border.variables)
         self.best: tuple[float, Solution | None] = (math.inf, None)
         self.bound = -math.inf
-        self.nodes, self._warned = 0, False
+        self.nodes, self._warned, self._heedful = 0, False, set[int]()
         self.oracles, self.rows, self.branching = problem.oracles(), border.rows, branching
 
     @property
@@ -149,7 +149,7 @@ class SearchState:
             settled = not len(node.fixed) and self.rounded(step.bound) >= self.rounded(step.objective)
             return settled or self.hopeless(step.bound)
 
-        problem = NodeProblem(self.border, self.oracles, node, known)
+        problem = NodeProblem(self.border, self.oracles, node, known, self._heedful)
         run = Run(Limits(gap=gap, time_limit=self.run.deadline.remaining), enough)
         loop = Loop(Border(problem), self.strategy, run, None)
         result = loop.result(loop.iterate(proving=not len(node.fixed)))
