@@ -64,7 +64,7 @@ class Decomposition(Problem, BranchingRule):
         self._free = np.flatnonzero(parts.of_variable == LINKING)
         self._key_length = VALUES + max(map(len, self._members), default=0)
         blocks = self._blocks = [self._subproblem(block) for block in range(len(parts.names))]
-        self._pricing = _OpenBlocks(_block_oracles(blocks, oracles), executor=executor)
+        self._pricing = BlockPricing(_block_oracles(blocks, oracles), executor=executor)
         ones = np.ones(len(blocks))
         self._rows = Rows(
             lower=np.append(self._given.row_lower[self._links], ones),
@@ -166,7 +166,7 @@ class Decomposition(Problem, BranchingRule):
         return [VariableBound(block, variable, least=floor + 1), VariableBound(block, variable, most=floor)]
 
 
-class _OpenBlocks(ByBlock):
+class BlockPricing(ByBlock):
     """Skips the blocks whose point a dive has fixed."""
 
     def open_blocks(self, request: PricingRequest) -> Sequence[int]:

@@ -147,9 +147,10 @@ class Table:
         return np.fromiter(map(float, self.numerals(column)), dtype=np.float64, count=len(cells))
 
     def _require_values(self, column: int) -> None:
-        kinds = list(map(type, self.columns[column]))
-        if numerals.Uncomputed in kinds:
-            raise self.fault(kinds.index(numerals.Uncomputed), column, f"is {numerals.NO_VALUE}")
+        if numerals.Uncomputed in map(type, cells := self.columns[column]):
+            raise self.fault(
+                list(map(type, cells)).index(numerals.Uncomputed), column, f"is {numerals.NO_VALUE}"
+            )
 
     def _missing(self, row: int, column: int) -> InputError:
         return self.fault(
