@@ -58,8 +58,11 @@ class HighsOracle(PricingOracle):
             return block.offer(request, bound=math.inf)
         # HiGHS's tolerances are then no coarser than the loop's, and still see a block that is small beside the rest.
         costs, coarsest, deadline = block.objective(request), request.tolerance * 1e7, request.deadline
-        gross = (np.abs(costs) + request.cost_weight * np.abs(block._costs)) * self._units.variables
-        unit = max(1e-9 * coarsest, min(coarsest, gross.max()))
+        own = request.cost_weight * np.abs(
+            block._costs
+        )  # without any, small costs may be only the duals' noise
+        size = ((np.abs(costs) + own) * self._units.variables).max() if own.any() else coarsest
+        unit = float(np.clip(size, 1e-9 * coarsest, coarsest))
         costs = costs / unit
         status, point, bound = self._point(costs, lower, upper, deadline)
         if status in ("optimal", "time_limit"):
@@ -86,10 +89,8 @@ class HighsOracle(PricingOracle):
         """Find the best direction in which the block is endless, by an LP over its recession cone."""
         rows, units = self._rows, self._units.variables
         low, high = (np.where(np.isfinite(side), 0.0, side) for side in (rows.lower, rows.upper))
-        cone, box = (
-            Rows(lower=low, upper=high, units=rows.units),
-            (-units * np.isinf(lower), units * np.isinf(upper)),
-        )
+        cone = Rows(lower=low, upper=high, units=rows.units)
+        box = -units * np.isinf(lower), units * np.isinf(upper)
         ray = self._solve(cone, costs, *box, np.zeros(len(costs), dtype=bool), deadline)[1]
         return np.where(np.abs(ray) > 1e-12 * units, ray, 0.0) if len(ray) else ray
 
