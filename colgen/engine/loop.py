@@ -79,7 +79,11 @@ def solve_across(
         prepare()
         return loop.iterate()
 
-    verdict = run.attempt(work, lambda verdict: border.outward(loop.result(verdict)))
+    try:
+        verdict = run.attempt(work, lambda verdict: border.outward(loop.result(verdict)))
+    except ContractError:
+        loop.save()  # the file may hold a bound that has just been refuted
+        raise
     loop.save()
     return border.outward(loop.result(verdict))
 
@@ -106,7 +110,7 @@ class Loop:
             self.lap("update")
             self.record(added, removed)
             if verdict or self.run.stopped:
-                if proving:
+                if proving and verdict != TIME_IS_UP:
                     self.pricer.hear_every_oracle()
                 return verdict or STOPPED
 

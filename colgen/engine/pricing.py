@@ -193,7 +193,7 @@ class Pricer:
             return
         claimant, request, least = self._claim
         for oracle in self._oracles:
-            if oracle is not claimant and not request.deadline.expired:
+            if oracle is not claimant:
                 priced = oracle.price(request)
                 best = self._border.inward(check_pricing(oracle, request, priced)).min(initial=math.inf)
                 if best < least - slack_of(request, priced.columns):

@@ -1,6 +1,7 @@
 """The usual mistakes are named, in a normal run and by colgen.testing."""
 
 import dataclasses
+import time
 import traceback
 
 import numpy as np
@@ -215,3 +216,21 @@ def test_a_total_for_all_blocks_is_not_asked_of_each():
     result = colgen.solve(problem)
     assert (result.status, result.objective) == ("optimal", pytest.approx(1))
     assert max(step.bound for step in result.history) <= 1 + 1e-9
+
+
+def test_a_refuted_bound_does_not_stay_in_the_checkpoint(tmp_path):
+    for _ in range(2):
+        with pytest.raises(ContractError, match="ByBlock"):
+            colgen.solve(by_block(True), checkpoint=colgen.Checkpoint(tmp_path / "run.ckpt", interval=0))
+
+
+def test_oracles_are_heard_when_the_proof_comes_as_time_runs_out():
+    class Late(ListOracle):
+        def price(self, request):
+            time.sleep(request.deadline.remaining + 0.01)
+            return super().price(request)
+
+    problem = by_block(True, started=2)
+    problem.chain[0] = Late(problem.chain[0].columns)
+    with pytest.raises(ContractError, match="ByBlock"):
+        colgen.solve(problem, strategy="textbook", time_limit=2)
