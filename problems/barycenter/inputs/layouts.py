@@ -62,7 +62,7 @@ def _kind_of(stack: Floats, arrays: list[Any]) -> str | None:
         stack.ndim == 2
         and stack.min() >= 0
         and len(arrays) > 2
-        and np.allclose(np.sum(arrays, axis=0), 1, atol=1e-4)
+        and np.allclose(np.array(arrays, dtype=np.float64).sum(axis=0), 1, atol=1e-4)
     ):
         return "histograms in columns"
     if stack.min() < 0 or min(stack.shape[1:]) < 3:

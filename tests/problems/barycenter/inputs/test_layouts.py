@@ -120,3 +120,7 @@ def test_a_table_of_one_measure_gets_a_warning(tmp_path, cli):
         barycenter.read(PLACES[["lon", "lat"]])
     PLACES.rename(columns={"measure": "day"}).to_csv(tmp_path / "in.csv", index=False)
     assert "--by" in cli("barycenter", tmp_path / "in.csv", "--json")[2]
+
+
+def test_numbers_written_as_text_are_still_points():
+    assert barycenter.solve([["0", "2"], ["1", "3"], ["2", "4"]]).objective == pytest.approx(2 / 3)
