@@ -22,7 +22,7 @@ _UNITS = (
     r"|(?:decimal )?deg(?:ree)?s?(?:[ _]\w+)?|°[a-z]?|dd|rad|min|h|hr|day"
     r"|pc|piece|ea|each|unit|count|stk|eur|usd|[%\"'€$£]"
 )
-_UNIT = re.compile(rf"[(\[]\D.*[)\]]|(?:(?:{_UNITS})(?:s|es)?(?:\^?[23²³])?\.?(?:/|$))+", re.IGNORECASE)
+_UNIT = re.compile(rf"[(\[]\D.*[)\]]|(?>(?:{_UNITS})(?:s|es)?(?:\^?[23²³])?\.?(?:/|$))+", re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True)

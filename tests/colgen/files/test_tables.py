@@ -330,3 +330,8 @@ def test_full_width_digits(read):
     wide = {ord(sign): 0xFEE0 + ord(sign) for sign in "0123456789-.,"}
     data = read("measure;x;y\n1;-2,5;1.200,5\nb;3;4\n".translate(wide))
     assert contents(data) == {"1".translate(wide): [[-2.5, 1200.5, 1]], "b": [[3, 4, 1]]}
+
+
+def test_a_long_run_of_near_units_is_refused(read):
+    with pytest.raises(InputError, match="line 2"):
+        read(CLEAN.replace("\n", f"\n,{'ms/' * 200}x,,\n", 1))
