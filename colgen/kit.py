@@ -1,6 +1,6 @@
 """What a plugin needs beyond the interfaces. The built-in plugins use nothing else."""
 
-from colgen.arrays import Flags, Floats, Ints
+from colgen.arrays import Flags, Floats, Ints, inner
 from colgen.engine.bounds import OPTIMAL_GAP, relative_gap
 from colgen.engine.duplicates import distinct
 from colgen.engine.run import Run
@@ -38,6 +38,7 @@ __all__ = [
     "distinct",
     "fits_in_memory",
     "frame_table",
+    "inner",
     "kernel",
     "relative_gap",
     "require_memory",

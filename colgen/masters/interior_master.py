@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 
-from colgen.arrays import Floats, Ints
+from colgen.arrays import Floats, Ints, inner
 from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.master import MasterProblem, MasterSolution
 from colgen.masters.cholesky import TooDense
 from colgen.masters.highs_master import HighsMaster
-from colgen.masters.interior_point import InteriorPoint, inner
+from colgen.masters.interior_point import InteriorPoint
 from colgen.problem import Rows, Variables
 
 _TIE_BREAKS = 3

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from colgen.arrays import Flags, Floats
+from colgen.arrays import Flags, Floats, inner
 from colgen.deadline import Deadline
 from colgen.masters.cholesky import NormalEquations
 
@@ -158,8 +158,3 @@ def _lengths(point: Step, step: Step) -> tuple[float, float]:
 
 def _moved(point: Step, step: Step, primal: float, dual: float) -> Step:
     return Step(point.x + primal * step.x, point.y + dual * step.y, point.z + dual * step.z)
-
-
-def inner(left: Floats, right: Floats) -> float:
-    """Take a dot product without BLAS, whose rounding can depend on its number of threads."""
-    return float(np.einsum("i,i", left, right))

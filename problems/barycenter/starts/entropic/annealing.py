@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from colgen import Deadline
-from colgen.kit import Floats
+from colgen.kit import Floats, inner
 from problems.barycenter.instance import Instance
 from problems.barycenter.starts.entropic.clusters import Clusters
 from problems.barycenter.starts.entropic.lattice import TooManySites, live_sites
-from problems.barycenter.starts.entropic.newton import balance, inner
+from problems.barycenter.starts.entropic.newton import balance
 from problems.barycenter.starts.entropic.sites import Sites
 from problems.barycenter.threads import Threads
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colgen import Deadline
-from colgen.kit import Floats
+from colgen.kit import Floats, inner
 from problems.barycenter.starts.entropic.sites import Sites
 
 _NEGLIGIBLE = 1e-3  # of a point's mass, in the Hessian
@@ -83,8 +83,3 @@ def _search(
             break
         length *= 0.4
     return 0.0, sites
-
-
-def inner(left: Floats, right: Floats) -> float:
-    """Take a dot product without BLAS, whose rounding can depend on its number of threads."""
-    return float(np.einsum("i,i", left, right))
