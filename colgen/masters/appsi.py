@@ -52,9 +52,8 @@ class AppsiSolver:
 
     def solve(self, model: Any, time_limit: float) -> tuple[Any, Any]:
         """Give a verdict, which is a `MasterSolution.status` or "infeasible_or_unbounded", and appsi's results."""
-        clock = getattr(
-            getattr(self.appsi, "_solver_model", None), "getRunTime", float
-        )  # HiGHS's spans all solves
+        # HiGHS holds the limit against all solves so far.
+        clock = getattr(getattr(self.appsi, "_solver_model", None), "getRunTime", float)
         self.appsi.config.time_limit = min(clock() + time_limit, 1e9)
         with self._lock:
             results = self.appsi.solve(model)

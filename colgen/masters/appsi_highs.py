@@ -5,7 +5,7 @@ from typing import Any
 from highspy import HighsBasisStatus
 from pyomo.contrib.appsi.solvers import Highs
 
-from colgen.masters.highs_calls import name_of, new_highs, run_in_thread, set_options
+from colgen.masters.highs_calls import new_highs, run_in_thread, set_options, status_name
 from colgen.masters.highs_master import COLD_START
 
 _DECIDED = ("kOptimal", "kInfeasible", "kUnbounded", "kUnboundedOrInfeasible", "kTimeLimit")
@@ -55,7 +55,7 @@ class MendedHighs(Highs):  # type: ignore[misc]  # Pyomo has no type information
         highs = self._solver_model
         set_options(highs, self.highs_options | {"time_limit": self.config.time_limit})
         run_in_thread(highs)
-        if name_of(highs.getModelStatus()) not in _DECIDED:
+        if status_name(highs.getModelStatus()) not in _DECIDED:
             highs.clearSolver()
             set_options(highs, COLD_START)
             run_in_thread(highs)

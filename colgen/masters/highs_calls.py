@@ -26,7 +26,7 @@ def new_highs(options: dict[str, Any]) -> Any:
 def set_options(highs: Any, options: dict[str, Any]) -> None:
     """Set options by name."""
     for name, value in options.items():
-        if name_of(highs.setOptionValue(name, value)) == "kError":
+        if status_name(highs.setOptionValue(name, value)) == "kError":
             raise InputError(f"HiGHS has no option {name!r} that takes {value!r}")
 
 
@@ -54,7 +54,7 @@ def run_in_thread(highs: Any) -> None:
 
 
 @functools.lru_cache(typed=True)
-def name_of(status: Any) -> str:
+def status_name(status: Any) -> str:
     """Give a status's name, which highspy searches for each time."""
     return str(status.name)
 
@@ -65,7 +65,7 @@ def _checked_class() -> type:
 
     def checked(name: str, change: Callable[..., Any]) -> Callable[..., None]:
         def call(*arguments: Any) -> None:
-            if name_of(change(*arguments)) == "kError":
+            if status_name(change(*arguments)) == "kError":
                 raise InputError(
                     f"HiGHS refused {name}; coefficients must be below 1e15, and bounds below 1e20"
                 )

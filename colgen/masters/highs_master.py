@@ -9,7 +9,7 @@ from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns, without_repeats
 from colgen.errors import InputError
 from colgen.master import DUAL_TOLERANCE, PRIMAL_TOLERANCE, MasterProblem, MasterSolution
-from colgen.masters.highs_calls import name_of, new_highs, run_in_thread, set_options
+from colgen.masters.highs_calls import new_highs, run_in_thread, set_options, status_name
 from colgen.problem import Rows, Variables
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
@@ -130,7 +130,7 @@ class HighsMaster(MasterProblem):
         highs.changeColsIntegrality(len(marked), marked, np.ones(len(marked), dtype=np.uint8))
         set_options(highs, {"time_limit": time_limit})
         run_in_thread(highs)
-        info, verdict = highs.getInfo(), _VERDICTS.get(name_of(highs.getModelStatus()), "failed")
+        info, verdict = highs.getInfo(), _VERDICTS.get(status_name(highs.getModelStatus()), "failed")
         values = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
         proven = len(marked) and verdict in ("optimal", "time_limit")
         return verdict, values, info.mip_dual_bound if proven else -math.inf
@@ -143,7 +143,7 @@ class HighsMaster(MasterProblem):
         else:
             self._highs.run()
         self._entries, self._last_seconds = 0, self._highs.getRunTime() - before
-        return _VERDICTS.get(name_of(self._highs.getModelStatus()), "failed")
+        return _VERDICTS.get(status_name(self._highs.getModelStatus()), "failed")
 
 
 def basis_of(master: HighsMaster) -> Ints:

@@ -58,9 +58,8 @@ class HighsOracle(PricingOracle):
             return block.offer(request, bound=math.inf)
         # HiGHS's tolerances are then no coarser than the loop's, and still see a block that is small beside the rest.
         costs, coarsest, deadline = block.objective(request), request.tolerance * 1e7, request.deadline
-        own = request.cost_weight * np.abs(
-            block._costs
-        )  # without any, small costs may be only the duals' noise
+        # Without costs of its own, a block's small reduced costs may be only the duals' noise.
+        own = request.cost_weight * np.abs(block._costs)
         size = ((np.abs(costs) + own) * self._units.variables).max() if own.any() else coarsest
         unit = float(np.clip(size, 1e-9 * coarsest, coarsest))
         costs = costs / unit

@@ -17,7 +17,7 @@ from problems.blocks.extraction import LinearModel, extract
 from problems.blocks.partition import LINKING, partition
 from strategies import Diving, IntegerResult, solve_integer
 
-_ROWS_FOR_DENSE = range(40, 1000)  # a block's columns are dense
+_ROWS_FOR_DENSE = range(1000)  # a block's columns are dense
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

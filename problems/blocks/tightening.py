@@ -47,9 +47,8 @@ def without_big_ms(model: Any) -> tuple[Any, Floats, Floats]:
         if not switches[j[k]] or abs(a[k]) < _FAR_LARGER * np.abs(a).min():
             continue
         lower, upper = bounds = bounds or implied_bounds(model)
-        binding = (model.upper if a[k] > 0 else model.lower)[
-            j[k]
-        ]  # at its other value, the row is to be slack
+        # At the switch's other value, the row is to be slack.
+        binding = (model.upper if a[k] > 0 else model.lower)[j[k]]
         limit, rest = way * side[row] - a[k] * binding, np.delete(a * np.where(a > 0, upper[j], lower[j]), k)
         enough = 2 * (np.abs(rest).sum() + abs(limit)) + _ROUNDING * abs(a[k])
         if enough < abs(a[k]) / 100:

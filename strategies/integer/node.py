@@ -72,9 +72,7 @@ class NodeProblem(Problem):
         rows = border.rows
         taken = node.fixed.activity(node.counts, len(rows))
         self.residual = Rows(lower=rows.lower - taken, upper=rows.upper - taken, units=rows.units)
-        self.heedful = (
-            heedful  # the ids of the oracles that were seen to read the decisions' duals, at any node
-        )
+        self.heedful = heedful  # ids of the oracles seen to read the decisions' duals, at any node
         self.decisions, self.fault = node.decisions, ""  # what an oracle did wrong
         self.with_rows = [
             k for k, d in enumerate(node.decisions) if math.isfinite(d.lower) or math.isfinite(d.upper)

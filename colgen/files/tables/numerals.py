@@ -15,9 +15,8 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 _TO_PLAIN = {mark: str.maketrans(mark, ".", other + _GAPS) for mark, other in (".,", ",.")}
-_NARROW = {0xFEE0 + ord(sign): sign for sign in "0123456789+-.,eE"} | {
-    0x2212: "-"
-}  # full-width forms, and minus
+# Full-width forms, and the minus sign.
+_NARROW = {0xFEE0 + ord(sign): sign for sign in "0123456789+-.,eE"} | {0x2212: "-"}
 
 
 class Typed(str):

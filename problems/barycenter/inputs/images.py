@@ -61,9 +61,8 @@ def _decode(content: bytes, name: str) -> tuple[Floats, float, Floats | float]:
     tags, key = dict(getattr(image, "tag_v2", {})), image.info.get("transparency")
     settings = image.tile[0][3] if image.tile else ""
     raw, *more = settings if isinstance(settings, tuple) else (settings,)
-    levels = (
-        more[-1] if image.format == "PPM" and len(more) == 1 else None
-    )  # Pillow stretches a PGM's, and rounds
+    # Pillow stretches a PGM's levels, and rounds.
+    levels = more[-1] if image.format == "PPM" and len(more) == 1 else None
     opacity: Any = 1.0
     if image.mode.startswith(("I", "F")):
         grey, bits = _pixels(image), max(tags.get(_BITS, (32 if image.mode == "F" else 16,)))
