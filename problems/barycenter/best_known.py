@@ -1,16 +1,18 @@
 """The best that is known of an instance: a sparse plan, more tuples, and duals with their bound."""
 
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from colgen import Columns, Deadline, DualStart, PricingOracle, PricingRequest
 from colgen.kit import Floats, Ints, relative_gap
-from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan
+from problems.barycenter.tuple_space import TupleSpace
+
+Space = TypeVar("Space", bound=TupleSpace, covariant=True)
 
 
-class BestKnown:
+class BestKnown(Generic[Space]):
     """Collects plans and duals, and keeps the best of each. It is usable at every moment.
 
     Attributes
@@ -30,7 +32,7 @@ class BestKnown:
         How far the start has got, for a checkpoint.
     """
 
-    def __init__(self, instance: Instance, plan: Plan) -> None:
+    def __init__(self, instance: Space, plan: Plan) -> None:
         self.instance, self.plan, self._cost = instance, plan, instance.cost(plan)
         self.tuples: list[Ints] = [plan.tuples]
         # No cost is negative, so zero duals are feasible.

@@ -12,10 +12,10 @@ from colgen.kit import Table, counted
 from problems.barycenter.inputs.dataset import Dataset
 from problems.barycenter.inputs.geo import LATITUDES, LONGITUDES
 from problems.barycenter.inputs.reading import read
+from problems.barycenter.inputs.size_limits import is_beyond_proof
 from problems.barycenter.outputs import saving
 from problems.barycenter.outputs.plotting import plot
 from problems.barycenter.result import Result
-from problems.barycenter.size_limits import is_beyond_proof
 from problems.barycenter.solving import solve
 from problems.barycenter.strategy import Strategy
 from problems.barycenter.verification import verify

@@ -8,9 +8,9 @@ from typing import Any
 import colgen
 from colgen import Columns, DualStart, PricingOracle, Problem, Result, Rows, Solution
 from problems.barycenter.best_known import BestKnown
-from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan
 from problems.barycenter.starts.ordering import greedy
+from problems.barycenter.tuple_space import TupleSpace
 
 
 class Formulation(Problem):
@@ -18,12 +18,12 @@ class Formulation(Problem):
 
     min_total = max_total = 1.0
 
-    def __init__(self, best: BestKnown) -> None:
+    def __init__(self, best: BestKnown[TupleSpace]) -> None:
         self.best, self.instance = best, best.instance
         self.constant, self.absolute_gap = self.instance.constant, self.instance.resolution
 
     def identity(self) -> Any:
-        return self.instance.centred, self.instance.shifts, self.instance.sizes, self.instance.weights
+        return self.instance.identity()
 
     @abstractmethod
     def start(self) -> Columns:
@@ -41,7 +41,7 @@ class Formulation(Problem):
 class TupleProblem(Formulation):
     """The paper's LP (general): one column per tuple, and one equation per point."""
 
-    def __init__(self, best: BestKnown, oracles: Sequence[PricingOracle]) -> None:
+    def __init__(self, best: BestKnown[TupleSpace], oracles: Sequence[PricingOracle]) -> None:
         super().__init__(best)
         self._oracles = oracles
 
@@ -64,7 +64,7 @@ class TupleProblem(Formulation):
         return self.best.duals if result.duals is None else DualStart(duals=result.duals, bound=result.bound)
 
 
-def sparsest(instance: Instance, plan: Plan) -> Plan:
+def sparsest(instance: TupleSpace, plan: Plan) -> Plan:
     """Find a vertex that is as cheap as `plan`, by one LP over its tuples."""
     best = BestKnown(instance, greedy(instance))  # its tuples keep the LP feasible under rounding
     best.tuples.append(plan.tuples)

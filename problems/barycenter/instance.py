@@ -1,24 +1,22 @@
 """The barycenter problem as the solver sees it."""
 
-import math
+from typing import Any
 
 import numpy as np
 
-from colgen import Columns, PricingRequest
+from colgen import PricingRequest
 from colgen.kit import Floats, Ints
-from problems.barycenter.plan import Plan
+from problems.barycenter.tuple_space import TupleSpace
 
 
-class Instance:
-    """n measures with N points in all, each measure shifted to mean zero. Point j is row j of the LP.
+class Instance(TupleSpace):
+    """Measures of points, each shifted to mean zero. A tuple costs its spread about its mean.
 
     Parameters
     ----------
     clouds : list of (k_i, d) ndarray
-    masses : list of (k_i,) ndarray
-        Positive, each with sum 1.
-    weights : (n,) ndarray
-        With sum 1.
+    masses, weights
+        As for `TupleSpace`.
 
     Attributes
     ----------
@@ -26,15 +24,8 @@ class Instance:
         In coordinates of the space that they span, if that is smaller than d.
     centred : (N, d) ndarray
         The same, in the caller's coordinates.
-    masses : (N,) ndarray
-    clouds, shares : list of ndarray
-        The points and the masses, by measure.
-    weights : (n,) ndarray
-    sizes : (n,) ndarray of int
-    offsets : (n + 1,) ndarray of int
-        Measure i has the rows ``offsets[i]:offsets[i + 1]``.
-    owners : (N,) ndarray of int
-        The measure of each point.
+    clouds : list of ndarray
+        The points, by measure.
     shifts : (n, d) ndarray
         From the barycenter's mean to each measure's.
     constant : float
@@ -42,27 +33,24 @@ class Instance:
     """
 
     def __init__(self, clouds: list[Floats], masses: list[Floats], weights: Floats) -> None:
-        self.weights = weights
-        self.masses = np.concatenate(masses)
-        self.sizes: Ints = np.array([len(cloud) for cloud in clouds])
-        self.offsets: Ints = np.concatenate([[0], self.sizes.cumsum()])
-        self.owners: Ints = np.arange(len(clouds)).repeat(self.sizes)
+        super().__init__(masses, weights)
         points = np.concatenate(clouds)
         means = np.add.reduceat(points * self.masses[:, None], self.offsets[:-1])
         self.centred: Floats = points - means[self.owners]
         self._axes = _span(self.centred)
         self.points = self.project(self.centred)
-        self.clouds, self.shares = self.split(self.points), self.split(self.masses)
+        self.clouds = self.split(self.points)
         self.dimension = self.points.shape[1]
         self.shifts: Floats = means - np.einsum("i,id->d", weights, means)
         self.constant = float((weights * (self.shifts**2).sum(axis=1)).sum())
         self._pulls = self.points * weights[self.owners, None]
         self._moments = (self._pulls * self.points).sum(axis=1)
 
-    @property
-    def combinations(self) -> int:
-        """The number of tuples, which is the number of columns of the full LP."""
-        return math.prod(self.sizes.tolist())
+    def identity(self) -> Any:
+        return self.centred, self.shifts, self.sizes, self.weights
+
+    def costs(self, tuples: Ints) -> Floats:
+        return self.locate(tuples)[1]
 
     @property
     def variance(self) -> float:
@@ -74,41 +62,13 @@ class Instance:
         """Reduced costs are differences of numbers the size of the variance, and are no finer than this."""
         return 1e-13 * self.variance
 
-    @property
-    def most_points(self) -> int:
-        """The most tuples that a vertex has."""
-        return len(self.masses) - len(self.sizes) + 1
-
     def project(self, vectors: Floats) -> Floats:
         """Put (k, d) vectors in the coordinates of `points`."""
         return vectors if self._axes is None else np.einsum("kd,rd->kr", vectors, self._axes)
 
-    def value(self, duals: Floats) -> float:
-        """Compute the dual objective, in the caller's terms."""
-        return float((duals * self.masses).sum()) + self.constant
-
-    def cost(self, plan: Plan) -> float:
-        """Compute what a plan costs, without the constant."""
-        return float((self.locate(plan.tuples)[1] * plan.masses).sum())
-
-    def marginals(self, plan: Plan) -> Floats:
-        """Compute what each point receives from a plan."""
-        by_measure = zip(plan.tuples.T, self.sizes, strict=True)
-        return np.concatenate([np.bincount(points, plan.masses, size) for points, size in by_measure]).astype(
-            np.float64
-        )
-
-    def split(self, by_point: Floats) -> list[Floats]:
-        """Cut an array with one entry per point into one array per measure."""
-        return np.split(by_point, self.offsets[1:-1])
-
     def locate(self, tuples: Ints) -> tuple[Floats, Floats]:
         """Compute the weighted mean x of (k, n) tuples, and their costs Σ λ_i |x − p_i|²."""
         return spread(self.points, tuples + self.offsets[:-1], self.weights)
-
-    def columns(self, tuples: Ints) -> Columns:
-        """Build the LP's columns for (k, n) tuples, which are also their keys."""
-        return Columns.from_sets(self.locate(tuples)[1], tuples + self.offsets[:-1], tuples)
 
     def terms(self, request: PricingRequest) -> tuple[Floats, Floats]:
         """Give `levels` (N,) and `pulls` (N, d): a tuple's reduced cost is Σ levels − |Σ pulls|²."""

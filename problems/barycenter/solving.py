@@ -5,10 +5,10 @@ from typing import Any
 import colgen
 from colgen import Status
 from colgen.kit import DEFAULT_GAP, FilePath, Run, relative_gap
-from problems.barycenter import size_limits
 from problems.barycenter.best_known import BestKnown
 from problems.barycenter.dantzig_wolfe.reformulation import DantzigWolfe, choose_pair
 from problems.barycenter.formulation import Formulation, TupleProblem
+from problems.barycenter.inputs import size_limits
 from problems.barycenter.inputs.dataset import Dataset
 from problems.barycenter.inputs.geo import warn_if_stretched
 from problems.barycenter.inputs.measures import Arrays, Masses, Weights, check_measures
@@ -17,7 +17,7 @@ from problems.barycenter.instance import Instance
 from problems.barycenter.oracles.choice import oracle_chain, quickest_oracle
 from problems.barycenter.result import Result
 from problems.barycenter.stages import Stages
-from problems.barycenter.starts.choice import best_start, first_plan
+from problems.barycenter.starts.choice import FreeStart, best_start, first_plan
 from problems.barycenter.starts.warm_start import Barycenter, warm_start
 from problems.barycenter.strategy import Strategy
 from strategies import AllColumns
@@ -83,7 +83,10 @@ def solve(
     best = first_plan(reduction.instance, chosen.start)
     problem, pricing = _formulate(best, chosen, executor)
     stages = Stages(problem, pricing, run, checkpoint)
-    verdict = stages.run(chosen, lambda: warm_start(best, reduction, start, run.deadline, chosen.start))
+    first = FreeStart(
+        best, run.deadline, lambda: warm_start(best, reduction, start, run.deadline, chosen.start)
+    )
+    verdict = stages.run(chosen, first)
     names = {"strategy": strategy if isinstance(strategy, str) else "custom", "method": stages.method}
     return _result(reduction, best, run, verdict, names)
 
@@ -106,7 +109,7 @@ def _resolve_auto(instance: Instance, strategy: Strategy) -> Strategy:
     return strategy.replace(oracle=oracle, start=start)
 
 
-def _formulate(best: BestKnown, strategy: Strategy, executor: Any) -> tuple[Formulation, str]:
+def _formulate(best: BestKnown[Instance], strategy: Strategy, executor: Any) -> tuple[Formulation, str]:
     """Build the LP, and say in words how it prices."""
     if strategy.oracle == "dantzig-wolfe" and (pair := choose_pair(best.instance, strategy.pair)):
         solver = strategy.transport or "networkx"
@@ -116,7 +119,11 @@ def _formulate(best: BestKnown, strategy: Strategy, executor: Any) -> tuple[Form
 
 
 def _result(
-    reduction: Reduction, best: BestKnown, run: Run, verdict: tuple[Status, str], names: dict[str, Any]
+    reduction: Reduction,
+    best: BestKnown[Instance],
+    run: Run,
+    verdict: tuple[Status, str],
+    names: dict[str, Any],
 ) -> Result:
     """Put the plan and the duals in the caller's rows and units."""
     measures, plan = reduction.measures, reduction.restore_plan(best.plan)

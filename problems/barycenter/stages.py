@@ -1,6 +1,7 @@
 """Running a start and then the loop, with a second start to fall back on."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
@@ -8,17 +9,29 @@ import colgen
 from colgen import InteriorMaster, Status
 from colgen.kit import FilePath, Run
 from problems.barycenter.formulation import Formulation, TupleProblem, sparsest
-from problems.barycenter.instance import Instance
 from problems.barycenter.named import AUTO
 from problems.barycenter.plan import Plan
 from problems.barycenter.progress import Progress
-from problems.barycenter.starts.choice import improve
 from problems.barycenter.strategy import Strategy
+from problems.barycenter.tuple_space import TupleSpace
 
 _SHORTCUTS = {"sorted": "sorting", "transport": "two-marginal transport", "entropic": "the entropic start"}
 # A master that has had to take in this many columns per row shows that the entropic duals missed the fine structure.
 _MISLED = 3
 _MOST_SIMPLEX_ROWS = 5000  # with more, the simplex method would do no better
+
+
+class Start(Protocol):
+    """The work before the loop."""
+
+    fallback: str
+    """The start to go on from, if the entropic one fails or misleads."""
+
+    def prepare(self) -> bool:
+        """Do what comes before any start. Return whether that gave the best plan so far."""
+
+    def improve(self, strategy: Strategy, report: Callable[[str], None], *, has_plan: bool) -> bool:
+        """Do a strategy's start. Return whether the loop can go on from it."""
 
 
 class Stages:
@@ -37,17 +50,16 @@ class Stages:
         self._progress, self._solves, self._added = Progress(problem, run, checkpoint), 0, 0
         self.method = "the start alone"
 
-    def run(self, strategy: Strategy, warm_start: Callable[[], bool]) -> tuple[Status, str]:
-        """Run every stage, and save. `warm_start` goes first, and says whether it gave the best plan so far."""
-        verdict = self._run.attempt(lambda: self._start_and_loop(strategy, has_plan=warm_start()))
+    def run(self, strategy: Strategy, start: Start) -> tuple[Status, str]:
+        """Run every stage, and save."""
+        verdict = self._run.attempt(lambda: self._start_and_loop(strategy, start, has_plan=start.prepare()))
         self._progress.save()
         return verdict
 
-    def _start_and_loop(self, strategy: Strategy, *, has_plan: bool) -> tuple[Status, str]:
-        """If the entropic start fails or misleads, go on from the transport start."""
+    def _start_and_loop(self, strategy: Strategy, start: Start, *, has_plan: bool) -> tuple[Status, str]:
         best, gap = self._best, strategy.limits.gap
         self.method = _SHORTCUTS.get(strategy.start, "the start") + " alone"
-        usable = improve(best, strategy, self._run.deadline, self._progress.step, has_plan=has_plan)
+        usable = start.improve(strategy, self._progress.step, has_plan=has_plan)
         if verdict := self._run.verdict(np.inf if strategy.master.extended else best.gap):
             return verdict
         if usable:
@@ -61,7 +73,7 @@ class Stages:
         if (limit := strategy.limits.iteration_limit) is not None:
             left = max(1, limit - self._solves)
             strategy = strategy.replace(limits=strategy.limits.replace(iteration_limit=left))
-        return self._start_and_loop(strategy.replace(start="transport"), has_plan=usable)
+        return self._start_and_loop(strategy.replace(start=start.fallback), start, has_plan=usable)
 
     def _loop(self, strategy: Strategy) -> tuple[Status, str]:
         problem, best, instance = self._problem, self._best, self._problem.instance
@@ -99,7 +111,7 @@ def _for_a_box(strategy: Strategy) -> Strategy:
     return strategy.replace(master=InteriorMaster(), **dict.fromkeys(needless))
 
 
-def _require_barycenter(instance: Instance, plan: Plan, objective: float) -> None:
+def _require_barycenter(instance: TupleSpace, plan: Plan, objective: float) -> None:
     found = [instance.cost(plan) + instance.constant, *instance.marginals(plan)]
     if not np.allclose(found, [objective, *instance.masses], rtol=1e-8, atol=1e-12):
         raise colgen.InputError(

@@ -24,12 +24,17 @@ class DantzigWolfe(Formulation, PricingOracle):
     """
 
     def __init__(
-        self, best: BestKnown, pair: tuple[int, int], transport: str, threads: int | None, executor: Any
+        self,
+        best: BestKnown[Instance],
+        pair: tuple[int, int],
+        transport: str,
+        threads: int | None,
+        executor: Any,
     ) -> None:
         super().__init__(best)
         instance = self.instance
         self._pair, self._in_master = pair, ~np.isin(instance.owners, pair)
-        self._sweep = Sweep(instance, pair, threads, executor)
+        self._sweep = Sweep(best.instance, pair, threads, executor)
         self._transportation = SOLVERS[transport](*(instance.shares[i] for i in pair))
         self._certificate = best.duals
 

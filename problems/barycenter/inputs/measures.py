@@ -13,7 +13,7 @@ from colgen.kit import Floats, unknown_name
 from problems.barycenter.inputs.dataset import Dataset, axis_names
 from problems.barycenter.inputs.geo import LocalMap, check_degrees, longitude_first
 from problems.barycenter.inputs.layouts import column_names, in_order, warn_of_intensities
-from problems.barycenter.size_limits import require_room_for_points
+from problems.barycenter.inputs.size_limits import require_room_for_points
 
 WEIGHTINGS = {"uniform": 0, "size": 1, "inverse-size": -1}
 """The power of a measure's number of rows that gives its weight."""

@@ -3,11 +3,11 @@
 from typing import Any
 
 from colgen import PricingOracle
+from problems.barycenter.inputs.size_limits import MOST_ENUMERATED
 from problems.barycenter.instance import Instance
 from problems.barycenter.oracles.box_search import BoxSearch
 from problems.barycenter.oracles.enumeration import Enumeration, SweepSearch
 from problems.barycenter.oracles.local_search import LocalSearch
-from problems.barycenter.size_limits import MOST_ENUMERATED
 from problems.barycenter.strategy import Strategy
 
 # Rough seconds per pricing call: a sweep per tuple, and a box search per point, by dimension.

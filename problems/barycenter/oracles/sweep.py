@@ -10,9 +10,9 @@ import numpy as np
 
 from colgen import Deadline, PricingRequest
 from colgen.kit import Floats, Ints, require_memory
+from problems.barycenter.inputs.size_limits import USE_AUTO, require_enumerable
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuple_sums, tuples_at
-from problems.barycenter.size_limits import USE_AUTO, require_enumerable
 from problems.barycenter.threads import cores
 from strategies import Workers
 

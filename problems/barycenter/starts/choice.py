@@ -1,13 +1,14 @@
 """Which start suits an instance, and running it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from colgen import Deadline
-from problems.barycenter import size_limits
 from problems.barycenter.best_known import BestKnown
 from problems.barycenter.formulation import sparsest
+from problems.barycenter.inputs import size_limits
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuples_at
 from problems.barycenter.oracles.choice import exact_oracle, pricing_seconds
@@ -36,7 +37,7 @@ def best_start(instance: Instance, strategy: Strategy) -> str:
     return "entropic" if boxed and few_dimensions and not plain else "transport"
 
 
-def first_plan(instance: Instance, start: str) -> BestKnown:
+def first_plan(instance: Instance, start: str) -> BestKnown[Instance]:
     """Make the start that needs no solver."""
     if start not in ("sorted", "transport", "entropic"):
         return BestKnown(instance, ordering.greedy(instance))
@@ -48,34 +49,43 @@ def first_plan(instance: Instance, start: str) -> BestKnown:
     return best
 
 
-def improve(
-    best: BestKnown, strategy: Strategy, deadline: Deadline, report: Callable[[str], None], *, has_plan: bool
-) -> bool:
-    """Do the rest of a strategy's start. Return whether the loop can go on from it.
+@dataclass
+class FreeStart:
+    """The starts of a barycenter with free support. Under a time limit, each stage leaves time for the next."""
 
-    Under a time limit, each stage leaves time for the next.
-    """
-    instance, gap = best.instance, strategy.limits.gap
-    _prove_guesses(best, strategy, deadline)
-    if strategy.start == "every-tuple":
-        best.tuples = [tuples_at(np.arange(instance.combinations), instance.sizes)]
-    elif strategy.start == "2-approximation":
-        plan = union_of_supports(instance, deadline)
-        best.offer_plan(sparsest(instance, plan) if len(plan.masses) > instance.most_points else plan)
-    elif strategy.start == "transport":
-        _by_transport(best, gap, deadline, has_plan)
+    best: BestKnown[Instance]
+    deadline: Deadline
+    warm_start: Callable[[], bool]
+    fallback = "transport"
+
+    def prepare(self) -> bool:
+        return self.warm_start()
+
+    def improve(self, strategy: Strategy, report: Callable[[str], None], *, has_plan: bool) -> bool:
+        best, deadline = self.best, self.deadline
+        instance, gap = best.instance, strategy.limits.gap
         _prove_guesses(best, strategy, deadline)
-        if len(instance.masses) >= _POINTS_WORTH_REFINING and best.gap > gap:
-            _refine(best, deadline)
-    elif strategy.start == "entropic" and best.gap > gap and instance.variance > 0:
-        from problems.barycenter.starts.entropic.start import EntropicStart  # this imports Numba
+        if strategy.start == "every-tuple":
+            best.tuples = [tuples_at(np.arange(instance.combinations), instance.sizes)]
+        elif strategy.start == "2-approximation":
+            plan = union_of_supports(instance, deadline)
+            best.offer_plan(sparsest(instance, plan) if len(plan.masses) > instance.most_points else plan)
+        elif strategy.start == "transport":
+            _by_transport(best, gap, deadline, has_plan)
+            _prove_guesses(best, strategy, deadline)
+            if len(instance.masses) >= _POINTS_WORTH_REFINING and best.gap > gap:
+                _refine(best, deadline)
+        elif strategy.start == "entropic" and best.gap > gap and instance.variance > 0:
+            # These import Numba.
+            from problems.barycenter.starts.entropic.lattice_levels import LatticeLevels
+            from problems.barycenter.starts.entropic.start import EntropicStart
 
-        with Threads(strategy.threads) as threads:
-            return EntropicStart(best, gap, deadline, report).run(threads)
-    return True
+            with Threads(strategy.threads) as threads:
+                return EntropicStart(best, LatticeLevels(best, threads, deadline), gap, report).run()
+        return True
 
 
-def _by_transport(best: BestKnown, gap: float, deadline: Deadline, has_plan: bool) -> None:
+def _by_transport(best: BestKnown[Instance], gap: float, deadline: Deadline, has_plan: bool) -> None:
     instance = best.instance
     several = np.count_nonzero(instance.sizes > 1) > 2
     if several and not has_plan and best.gap > gap:
@@ -89,7 +99,7 @@ def _by_transport(best: BestKnown, gap: float, deadline: Deadline, has_plan: boo
             best.offer_plan(pairs.plan)
 
 
-def _refine(best: BestKnown, deadline: Deadline) -> None:
+def _refine(best: BestKnown[Instance], deadline: Deadline) -> None:
     """Polish a large instance's plan, which saves many pivots."""
     for plan in finer_plans(best.instance, best.plan, TwoMarginal(deadline, 0.6)):
         best.offer_plan(plan)
@@ -97,7 +107,7 @@ def _refine(best: BestKnown, deadline: Deadline) -> None:
         best.offer_plan(plan)
 
 
-def _prove_guesses(best: BestKnown, strategy: Strategy, deadline: Deadline) -> None:
+def _prove_guesses(best: BestKnown[Instance], strategy: Strategy, deadline: Deadline) -> None:
     instance, name = best.instance, strategy.oracle
     wanted = best.guesses and best.gap > strategy.limits.gap
     if wanted and name != "dantzig-wolfe" and pricing_seconds(instance, name) < 100:

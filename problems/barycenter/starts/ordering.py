@@ -5,11 +5,12 @@ import numpy as np
 from colgen.kit import Floats, Ints
 from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan, north_west
+from problems.barycenter.tuple_space import TupleSpace
 
 STARTS = ("greedy", "sorted", "transport", "entropic", "2-approximation", "every-tuple")
 
 
-def greedy(instance: Instance) -> Plan:
+def greedy(instance: TupleSpace) -> Plan:
     """Couple the points in the order given: the paper's Algorithm 3."""
     return north_west(instance.shares)
 

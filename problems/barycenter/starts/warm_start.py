@@ -11,6 +11,7 @@ from problems.barycenter.best_known import BestKnown
 from problems.barycenter.inputs.layouts import in_order
 from problems.barycenter.inputs.measures import Measures, check_cloud, check_masses
 from problems.barycenter.inputs.reduction import Reduction
+from problems.barycenter.instance import Instance
 from problems.barycenter.plan import Plan
 from problems.barycenter.result import Result
 from problems.barycenter.starts.fixed_point import plan_through
@@ -42,7 +43,7 @@ def support_of(given: Any, measures: Measures, name: str) -> tuple[Floats, Float
 
 
 def warm_start(
-    best: BestKnown, reduction: Reduction, given: Barycenter | None, deadline: Deadline, start: str
+    best: BestKnown[Instance], reduction: Reduction, given: Barycenter | None, deadline: Deadline, start: str
 ) -> bool:
     """Offer what is useful of a barycenter. Return whether it gave the best plan so far."""
     if given is None:

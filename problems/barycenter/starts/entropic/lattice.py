@@ -4,6 +4,7 @@ import numpy as np
 
 from colgen import Deadline
 from colgen.kit import Floats, fits_in_memory
+from problems.barycenter.starts.entropic.annealing import TooManySites
 from problems.barycenter.starts.entropic.clusters import Clusters
 from problems.barycenter.starts.entropic.lattice_kernel import (
     ENTRIES,
@@ -23,10 +24,6 @@ _SPACING = 2.0
 _STEPS_BETWEEN_CLOCK_CHECKS = 3_000_000
 _BYTES_PER_ENTRY = 40  # with the copies that Newton's method makes
 _MOST_ENTRIES = 200_000_000
-
-
-class TooManySites(Exception):
-    """The sites of this temperature don't fit in memory."""
 
 
 def live_sites(

@@ -3,9 +3,9 @@
 import numpy as np
 
 from colgen.kit import Floats, Ints
-from problems.barycenter.instance import Instance
 from problems.barycenter.starts.entropic.lattice_kernel import Patch
 from problems.barycenter.starts.entropic.sites import Sites
+from problems.barycenter.tuple_space import TupleSpace
 
 _NEGLIGIBLE = 1e-5  # of the mass of a tuple's lightest point
 
@@ -17,7 +17,7 @@ class TuplePool:
     piece between two cuts is a tuple.
     """
 
-    def __init__(self, instance: Instance, sites: Sites) -> None:
+    def __init__(self, instance: TupleSpace, sites: Sites) -> None:
         self._instance, marginals = instance, sites.marginals()
         sites = sites.thinned(_NEGLIGIBLE / 10 * marginals)
         firsts = np.cumsum([0, *map(len, sites.masses)])

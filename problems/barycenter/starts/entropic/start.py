@@ -7,15 +7,11 @@ import numpy as np
 
 from colgen import Deadline
 from problems.barycenter.best_known import BestKnown
-from problems.barycenter.oracles.box_search import BoxSearch
 from problems.barycenter.plan import Plan
-from problems.barycenter.starts.entropic.annealing import Level, State, anneal
-from problems.barycenter.starts.entropic.chaining import chained_plan
+from problems.barycenter.starts.entropic.annealing import Level, Levels, State
 from problems.barycenter.starts.entropic.pool import TuplePool
 from problems.barycenter.starts.entropic.sites import Sites
-from problems.barycenter.starts.ordering import by_halving
-from problems.barycenter.starts.two_marginal import TwoMarginal
-from problems.barycenter.threads import Threads
+from problems.barycenter.tuple_space import TupleSpace
 
 # As shares of the objective:
 _WORTH_PROVING = 0.03  # a level's blur
@@ -38,41 +34,41 @@ class EntropicStart:
     """Improves the bound and plan level by level, until they meet the `gap` or the master should go on."""
 
     def __init__(
-        self, best: BestKnown, gap: float, deadline: Deadline, report: Callable[[str], None]
+        self, best: BestKnown[TupleSpace], levels: Levels, gap: float, report: Callable[[str], None]
     ) -> None:
         self._best, self._instance, self._gap = best, best.instance, gap
-        self._deadline, self._report = deadline, report
+        self._levels, self._deadline, self._report = levels, levels.deadline, report
         self._count, self._points = len(self._instance.sizes), len(self._instance.masses)
         self._bound = -math.inf
         self._shortfall = math.inf  # each level about halves it, so the bound's last rise is an estimate
         self._plan_gain, self._levels_since_plan = math.inf, 0
-        self._last_call = Deadline(0.5 * deadline.remaining)  # for a plan, under a time limit
+        self._last_call = Deadline(0.5 * self._deadline.remaining)  # for a plan, under a time limit
         self._pool_size = math.inf
         self._warmer: Sites | None = None
 
-    def run(self, threads: Threads) -> bool:
+    def run(self) -> bool:
         """Return False if the levels ran out first."""
         best, level, resumed = self._best, None, None
         if notes := best.notes:
             resumed = State(float(notes["temperature"]), *(notes[name] for name in State._fields[1:]))
-        for level in anneal(self._instance, resumed, threads, self._deadline):
+        for level in self._levels.anneal(resumed):
             best.notes = {name: np.asarray(value) for name, value in level.state._asdict().items()}
             self._levels_since_plan += 1
             if self._blur(level) < _WORTH_PROVING * best.objective:
                 self._prove(level)
             self._report("entropic duals")
             if best.gap > self._gap and self._plan_is_due():
-                self._plan(level, threads)
+                self._plan(level)
             if best.gap <= self._gap:
                 return True
             if self._is_time_for_the_master() and (pool := self._useful_pool(level)):
-                self._hand_over(level, pool, threads)
+                self._hand_over(level, pool)
                 return True
             if self._blur(level) < _COLDEST * best.objective:
                 break
             self._warmer = level.sites
         if level is not None and self._levels_since_plan and not self._deadline.expired:
-            self._plan(level, threads)
+            self._plan(level)
         return False
 
     def _blur(self, level: Level) -> float:
@@ -80,9 +76,8 @@ class EntropicStart:
         return level.state.temperature * math.sqrt(self._count)
 
     def _prove(self, level: Level) -> None:
-        temperature = level.state.temperature
-        bound = self._best.prove(level.duals, BoxSearch(self._instance), self._deadline, temperature / 8)
-        self._shortfall, self._bound = max(bound - self._bound, temperature), bound
+        bound = self._levels.prove(level)
+        self._shortfall, self._bound = max(bound - self._bound, level.state.temperature), bound
 
     def _bound_will_do(self) -> bool:
         return self._shortfall < 0.75 * self._gap * self._best.objective
@@ -94,12 +89,9 @@ class EntropicStart:
         worthwhile = self._plan_gain > 2 * (best.gap - self._gap) * best.objective
         return worthwhile and (stale or self._bound_will_do() or self._last_call.expired)
 
-    def _plan(self, level: Level, threads: Threads) -> None:
+    def _plan(self, level: Level) -> None:
         best, before, blur = self._best, self._best.objective, self._blur(level)
-        if self._plan_gain == math.inf:  # something to show, should the chain be cut short
-            best.offer_plan(by_halving(self._instance, level.images))
-        guesses = level.images, level.state.potentials
-        if plan := chained_plan(self._instance, *guesses, blur, TwoMarginal(self._deadline), threads):
+        for plan in self._levels.plans(level, blur, first=self._plan_gain == math.inf):
             best.offer_plan(plan)
         self._plan_gain, self._levels_since_plan = max(before - best.objective, blur), 0
         if self._last_call.expired:
@@ -123,10 +115,10 @@ class EntropicStart:
         fits = min(len(pool), _LARGEST_POOL * self._points) * self._count <= _MOST_ENTRIES
         return pool if fits and (len(pool) <= _SMALL_POOL * self._points or len(pool) > 0.75 * last) else None
 
-    def _hand_over(self, level: Level, pool: TuplePool, threads: Threads) -> None:
+    def _hand_over(self, level: Level, pool: TuplePool) -> None:
         best = self._best
         if self._plan_gain == math.inf and self._points >= _WORTH_A_PLAN:
-            self._plan(level, threads)
+            self._plan(level)
         # The box keeps the master feasible, so the plan's tuples would only slow it down.
         tuples = pool.tuples(_LARGEST_POOL * self._points)
         # A lean pool seldom meets the masses exactly, and what it lacks is mostly in the level before.

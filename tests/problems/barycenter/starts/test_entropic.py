@@ -15,8 +15,10 @@ from colgen.runtime import memory
 from problems import barycenter
 from problems.barycenter.instance import Instance
 from problems.barycenter.named import AUTO
+from problems.barycenter.starts.choice import first_plan
 from problems.barycenter.starts.entropic import annealing, chaining, lattice
 from problems.barycenter.starts.entropic.clusters import Clusters
+from problems.barycenter.starts.entropic.lattice_levels import LatticeLevels
 from problems.barycenter.starts.entropic.pool import TuplePool
 from problems.barycenter.starts.two_marginal import TwoMarginal
 from problems.barycenter.threads import Threads
@@ -38,7 +40,7 @@ def clouds(count, size, dimension=2):
 
 
 def level_at(instance, temperature):
-    levels = annealing.anneal(instance, None, Threads(1), colgen.Deadline())
+    levels = LatticeLevels(first_plan(instance, "greedy"), Threads(1), colgen.Deadline()).anneal(None)
     return next(level for level in levels if level.state.temperature < temperature)
 
 
@@ -156,16 +158,16 @@ def test_a_chained_plan_is_sparse_and_feasible_in_any_blocks(seed):
 
 @pytest.mark.parametrize("failure", ["every level", "one level", "memory"])
 def test_a_failure_is_survived(failure, monkeypatch):
-    given_input, calls, maximise = clouds(5, 40), itertools.count(), annealing._maximise
+    given_input, calls, maximise = clouds(5, 40), itertools.count(), annealing.Levels.maximise
     expected = barycenter.solve(*given_input)
 
     def failing(*arguments):
         call = next(calls)
         if failure == "memory" and call == 6:
-            raise lattice.TooManySites
+            raise annealing.TooManySites
         return None if failure == "every level" or call == 6 else maximise(*arguments)
 
-    monkeypatch.setattr(annealing, "_maximise", failing)
+    monkeypatch.setattr(annealing.Levels, "maximise", failing)
     result = barycenter.solve(*given_input)
     assert (result.status, result.objective) == ("optimal", pytest.approx(expected.objective, rel=2e-8))
     assert (
