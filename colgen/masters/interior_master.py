@@ -26,10 +26,15 @@ class InteriorMaster(MasterProblem):
     Its duals lie in the middle of the optimal ones, so they price out few columns where a vertex's would price out
     many. Its values are a vertex unless they use the box. It takes equations with positive sides, and columns from
     zero to infinity. HiGHS solves any other LP, one without a box, and one that proves too dense or too hard.
+
+    With ``vertex=False``, values stay in the middle of the optimal ones too, which spares a second solve.
     """
 
+    def __init__(self, *, vertex: bool = True) -> None:
+        self.vertex = vertex
+
     def __repr__(self) -> str:
-        return "InteriorMaster()"
+        return f"InteriorMaster({'' if self.vertex else 'vertex=False'})"
 
     def load(self, rows: Rows) -> None:
         self._rows, self._columns = rows, Columns.empty()
@@ -85,9 +90,11 @@ class InteriorMaster(MasterProblem):
             return None
         values = found.values
         if values[:box].sum() <= _ACCURATE * sides.max():  # otherwise only the duals matter
-            if not found.error <= _ACCURATE or not self._find_vertex(method, values, deadline):
+            if not found.error <= _ACCURATE or (
+                self.vertex and not self._find_vertex(method, values, deadline)
+            ):
                 return None
-            values = self._state[2].copy()
+            values = self._state[2].copy() if self.vertex else values
         objective = inner(values, columns.costs)
         return MasterSolution(
             status="optimal", objective=objective, values=values, duals=centre + found.duals
