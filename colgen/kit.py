@@ -6,9 +6,9 @@ from colgen.engine.duplicates import distinct
 from colgen.engine.run import Run
 from colgen.errors import require_number, unknown_name
 from colgen.files.checkpoint import CheckpointFile
-from colgen.files.formats import ResultFormat
+from colgen.files.formats import ResultFormat, read_document
 from colgen.files.pictures import axes_for
-from colgen.files.storage import check_writable, write_csv, write_json
+from colgen.files.storage import atomically, check_writable, write_csv, write_json
 from colgen.files.tables.reader import InputFile
 from colgen.files.tables.table import Table
 from colgen.files.tables.workbook import frame_table
@@ -32,6 +32,7 @@ __all__ = [
     "ResultFormat",
     "Run",
     "Table",
+    "atomically",
     "axes_for",
     "check_writable",
     "counted",
@@ -40,6 +41,7 @@ __all__ = [
     "frame_table",
     "inner",
     "kernel",
+    "read_document",
     "relative_gap",
     "require_memory",
     "require_number",

@@ -167,7 +167,7 @@ class VerifyCommand(Command):
 
     def run(self, arguments: Namespace) -> int:
         kind = read_document(arguments.file)["format"].removeprefix("colgen ")
-        solver = registry.registered("commands").get(kind)
+        solver = registry.registered("commands").get(kind.partition(" ")[0])
         if solver is None or not isinstance(command := solver.load()(), SolveCommand):
             raise InputError(
                 f"{arguments.file}: no installed command checks {kind!r} files; save a result as .json"

@@ -18,7 +18,10 @@ _NULLS = {"objective": math.inf, "bound": -math.inf, "gap": math.inf}  # JSON ha
 
 @dataclass(frozen=True)
 class ResultFormat(Generic[Saved]):
-    """How a minimisation's results of one `kind` are stored. ``colgen verify`` gives them to the `command` so named."""
+    """How a minimisation's results of one `kind` are stored.
+
+    ``colgen verify`` gives them to the `command` so named. A second word tells one command's formats apart.
+    """
 
     command: str
     version: int
