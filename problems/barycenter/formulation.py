@@ -17,6 +17,7 @@ class Formulation(Problem):
     """An LP whose answer is a `Plan`."""
 
     min_total = max_total = 1.0
+    needs_vertex = True
 
     def __init__(self, best: BestKnown[TupleSpace]) -> None:
         self.best, self.instance = best, best.instance

@@ -70,6 +70,11 @@ class Instance(TupleSpace):
         """Compute the weighted mean x of (k, n) tuples, and their costs Σ λ_i |x − p_i|²."""
         return spread(self.points, tuples + self.offsets[:-1], self.weights)
 
+    def shift_terms(self) -> Floats:
+        """Centring a measure changes each cost by a term that is linear in that measure's point. Give those."""
+        shifts = self.shifts[self.owners]
+        return self.weights[self.owners] * ((2 * self.centred + shifts) * shifts).sum(axis=1)
+
     def terms(self, request: PricingRequest) -> tuple[Floats, Floats]:
         """Give `levels` (N,) and `pulls` (N, d): a tuple's reduced cost is Σ levels − |Σ pulls|²."""
         return request.cost_weight * self._moments - request.duals, request.cost_weight * self._pulls

@@ -36,11 +36,14 @@ class Progress:
         if run.stopped:
             run.end()
 
-    def iteration(self, iteration: Iteration, *, with_plan: bool) -> None:
-        """Report a pass of the loop. `with_plan`, the best known plan counts while the master has none as good."""
-        fields, objective = dict(vars(iteration)), self._best.objective
-        if with_plan and objective < iteration.objective:
-            bound = min(iteration.bound, objective)
+    def iteration(self, iteration: Iteration, *, with_best: bool) -> None:
+        """Report a pass of the loop. `with_best`, the best known plan and bound count where they beat its own."""
+        fields, best = dict(vars(iteration)), self._best
+        if self._file is not None and self._file.due:
+            self.save()
+        if with_best:
+            objective = min(best.objective, iteration.objective)
+            bound = min(max(best.bound, iteration.bound), objective)
             fields.update(
                 objective=objective,
                 bound=bound,

@@ -1,14 +1,17 @@
 """What `barycenter.solve` returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from colgen import BaseResult
+from colgen import BaseResult, InputError
 from colgen.kit import Floats, Ints
 from problems.barycenter.inputs.dataset import Dataset
+from problems.barycenter.inputs.pixels import check_axes, on_grid, on_pixels
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -65,6 +68,28 @@ class Result(BaseResult):
             csr_array((self.masses, rows, starts), shape=(len(self.masses), len(potential)), copy=True)
             for rows, potential in zip(self.assignment.T, self.potentials, strict=True)
         ]
+
+    def on_grid(self, axes: Sequence[ArrayLike] | None = None) -> Floats:
+        """Share each point's mass among the corners of its grid cell. That keeps the total and the mean.
+
+        Parameters
+        ----------
+        axes : list of array_like, optional
+            For each coordinate, the grid's rising values. The default, for input that `read` took from images or
+            histograms, is their own grid.
+
+        Returns
+        -------
+        ndarray
+            With one axis per coordinate; by default, laid out as an input image is.
+        """
+        if axes is not None:
+            return on_grid(self.points, self.masses, check_axes(axes, self.points.shape[1]))
+        if self.data.shape is None:
+            raise InputError(
+                "the input has no grid of its own; give axes, one array of values per coordinate"
+            )
+        return on_pixels(self.points, self.masses, self.data.shape)
 
     def __repr__(self) -> str:
         return (

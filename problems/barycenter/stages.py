@@ -18,7 +18,7 @@ from problems.barycenter.tuple_space import TupleSpace
 _SHORTCUTS = {"sorted": "sorting", "transport": "two-marginal transport", "entropic": "the entropic start"}
 # A master that has had to take in this many columns per row shows that the entropic duals missed the fine structure.
 _MISLED = 3
-_MOST_SIMPLEX_ROWS = 5000  # with more, the simplex method would do no better
+MOST_SIMPLEX_ROWS = 5000  # with more, the simplex method would do no better
 
 
 class Start(Protocol):
@@ -26,6 +26,8 @@ class Start(Protocol):
 
     fallback: str
     """The start to go on from, if the entropic one fails or misleads."""
+    problem: Formulation | None
+    """An LP that the start has made for the loop, in place of the usual one. No checkpoint holds its columns."""
 
     def prepare(self) -> bool:
         """Do what comes before any start. Return whether that gave the best plan so far."""
@@ -60,12 +62,19 @@ class Stages:
         best, gap = self._best, strategy.limits.gap
         self.method = _SHORTCUTS.get(strategy.start, "the start") + " alone"
         usable = start.improve(strategy, self._progress.step, has_plan=has_plan)
+        if (
+            strategy.start == "entropic"
+            and best.gap <= gap
+            and not self._run.history
+            and not self._progress.resumed
+        ):
+            self.method = "sorting alone"
         if verdict := self._run.verdict(np.inf if strategy.master.extended else best.gap):
             return verdict
         if usable:
             origin = "a checkpoint" if self._progress.resumed else f"the {strategy.start} start"
             self.method = f"{self._pricing} from {origin}"
-            verdict = self._loop(strategy)
+            verdict = self._loop(start.problem or self._problem, strategy)
             gave_up = best.radius is not None and verdict[0] in (Status.STOPPED, Status.STALLED)
             if not gave_up or self._run.stopped or best.gap <= gap:
                 return verdict
@@ -75,40 +84,40 @@ class Stages:
             strategy = strategy.replace(limits=strategy.limits.replace(iteration_limit=left))
         return self._start_and_loop(strategy.replace(start=start.fallback), start, has_plan=usable)
 
-    def _loop(self, strategy: Strategy) -> tuple[Status, str]:
-        problem, best, instance = self._problem, self._best, self._problem.instance
+    def _loop(self, problem: Formulation, strategy: Strategy) -> tuple[Status, str]:
+        best, instance = self._best, problem.instance
         boxed, rows = problem.dual_start().radius is not None, len(instance.masses)
 
         def callback(iteration: colgen.Iteration) -> bool:
             self._solves, self._added = self._solves + 1, self._added + iteration.added
-            self._progress.iteration(iteration, with_plan=boxed)
-            misled = self._added > _MISLED * rows and rows <= _MOST_SIMPLEX_ROWS
+            self._progress.iteration(iteration, with_best=boxed)
+            misled = self._added > _MISLED * rows and rows <= MOST_SIMPLEX_ROWS
             closed = self._run.history[-1].gap <= strategy.limits.gap
             return self._run.stopped or (boxed and (misled or closed))
 
         lp = colgen.solve(
             problem,
-            strategy=_for_a_box(strategy) if boxed else strategy,
-            checkpoint=self._progress.hand_over(),
+            strategy=_for_a_box(strategy, problem) if boxed else strategy,
+            checkpoint=self._progress.hand_over() if problem is self._problem else None,
             time_limit=self._run.deadline.remaining,
             callback=callback,
         )
         if lp.answer is not None:
             if strategy.master.extended:
                 _require_barycenter(instance, lp.answer, lp.objective)
-            vertex = lp.answer if isinstance(problem, TupleProblem) else sparsest(instance, lp.answer)
-            best.offer_vertex(vertex)
+            as_it_is = isinstance(problem, TupleProblem) or not problem.needs_vertex
+            best.offer_vertex(lp.answer if as_it_is else sparsest(instance, lp.answer))
         best.offer_duals(problem.certificate(lp))
         return lp.status, lp.message
 
 
-def _for_a_box(strategy: Strategy) -> Strategy:
+def _for_a_box(strategy: Strategy, problem: Formulation) -> Strategy:
     """Replace the parts of "auto" that suit the simplex method. With a box, smoothing and deletion only add solves."""
     if type(strategy.master) is not colgen.DenseMaster:
         return strategy
     parts = ("stabiliser", "deletion")
     needless = [name for name in parts if repr(getattr(strategy, name)) == repr(getattr(AUTO, name))]
-    return strategy.replace(master=InteriorMaster(), **dict.fromkeys(needless))
+    return strategy.replace(master=InteriorMaster(vertex=problem.needs_vertex), **dict.fromkeys(needless))
 
 
 def _require_barycenter(instance: TupleSpace, plan: Plan, objective: float) -> None:

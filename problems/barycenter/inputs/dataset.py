@@ -19,6 +19,9 @@ class Dataset:
         The names of the coordinates.
     notes : list of str
         Which columns were used, and what was assumed or left out.
+    shape : tuple of int or None
+        For images, (height, width): the point (x, y) is the pixel in column x and row height − 1 − y.
+        For histograms, (bins,): the points are the bins' numbers.
     """
 
     points: list[Floats]
@@ -26,6 +29,7 @@ class Dataset:
     labels: list[str]
     axes: list[str]
     notes: list[str] = field(default_factory=list)
+    shape: tuple[int, ...] | None = field(default=None, metadata={"colgen": "added"})
 
     def __repr__(self) -> str:
         sizes = f"{len(self.points)} measures, {sum(map(len, self.points))} points"

@@ -78,6 +78,16 @@ def warn_if_stretched(local: LocalMap | None) -> None:
         )
 
 
+def great_circles(places: Floats, others: Floats) -> Floats:
+    """Measure the kilometres from each of some (k, 2) places to each of the others."""
+    from scipy.spatial.distance import cdist
+
+    lengths = cdist(_unit_vectors(places), _unit_vectors(others))
+    for row in lengths:  # a row at a time needs no second matrix
+        row[:] = 2 * EARTH_RADIUS * np.arcsin(np.minimum(row / 2, 1))
+    return lengths
+
+
 def _unit_vectors(places: Floats) -> Floats:
     lon, lat = np.radians(places).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

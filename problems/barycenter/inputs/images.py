@@ -1,4 +1,4 @@
-"""Measures from greyscale images."""
+"""Decoding images with Pillow."""
 
 import io
 import warnings
@@ -7,11 +7,16 @@ from typing import Any
 import numpy as np
 
 from colgen import InputError
-from colgen.kit import Floats, InputFile
-from problems.barycenter.inputs.dataset import Dataset
+from colgen.kit import InputFile
+from problems.barycenter.inputs.pictures import (
+    MOST_PIXELS,
+    Picture,
+    picture_of,
+    require_few_pixels,
+    without_colour,
+)
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".pgm", ".pbm", ".ppm", ".webp")
-MOST_PIXELS = 16_000_000
 
 _FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "PPM", "WEBP")
 _BITS, _PHOTOMETRIC = 258, 262  # TIFF's tags
@@ -20,13 +25,13 @@ _WHITE_IS_ZERO = bytes.fromhex("0106 0003 00000001 0000")  # that tag's entry in
 _OTHER_BYTE = {"16B": "16L", "16L": "16B", "16N": "16B" if np.little_endian else "16L"}
 
 
-def from_image(file: InputFile, invert: bool) -> Dataset:
-    """Make a measure with a point at each pixel that has mass. x runs right, and y up from the bottom row."""
+def from_image(file: InputFile) -> Picture:
+    """Decode an image file."""
     from PIL import Image, UnidentifiedImageError
 
-    name, shade = file.name, "dark" if invert else "bright"
+    name = file.name
     try:
-        grey, white, opacity = _decode(file.content, name)
+        picture = _decode(file.content, name)
     except (InputError, MemoryError):
         raise
     except Image.DecompressionBombError:
@@ -35,24 +40,22 @@ def from_image(file: InputFile, invert: bool) -> Dataset:
         raise InputError(f"{name}: this isn't a readable image; its content is of no known format") from None
     except Exception as error:  # Pillow passes on whatever its decoders raise
         raise InputError(f"{name}: this isn't a readable image ({error})") from None
-    masses = ((white - grey) if invert else grey) * opacity
-    if not (masses >= 0).all() or not masses.any():
-        raise InputError(f"{name}: the image has no {shade} pixel, or a negative one; see --invert")
-    notes = [f"images: {shade} pixels have mass; x and y count pixels from the bottom left"]
-    if np.median(np.concatenate([masses[0], masses[-1], masses[:, 0], masses[:, -1]])) > masses.max() / 2:
-        remedy = "leave out --invert" if invert else "give --invert"
-        notes.append(f"warning: {name} has mass all along its border; if that is background, {remedy}")
     if file.content.startswith(b"\xff\xd8"):
-        notes.append("warning: JPEG's noise gives stray pixels a little mass; PNG is exact")
-    rows, columns = masses.nonzero()
-    points = np.column_stack([columns, len(masses) - 1 - rows]).astype(np.float64)
-    return Dataset(
-        points=[points], masses=[masses[rows, columns]], labels=[name], axes=["x", "y"], notes=notes
-    )
+        picture.notes.append("warning: JPEG's noise gives stray pixels a little mass; PNG is exact")
+    return picture
 
 
-def _decode(content: bytes, name: str) -> tuple[Floats, float, Floats | float]:
-    """Give each pixel's brightness, that of white, and each pixel's opacity from 0 to 1."""
+def from_pil(image: Any, name: str) -> Picture:
+    """Take an image that is in memory. Of an animation, that is the present frame."""
+    require_few_pixels(image.width * image.height, name)
+    try:
+        pixels = _pixels(image if image.mode.startswith(("I", "F")) else image.convert("RGBA"), None)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name}: this isn't a readable image ({error})") from None
+    return picture_of(pixels, name)
+
+
+def _decode(content: bytes, name: str) -> Picture:
     # Pillow knows no big-endian 16-bit TIFF in which white is zero, so it is told that black is.
     negative = content.startswith(b"MM") and _WHITE_IS_ZERO in content
     image = _open(content.replace(_WHITE_IS_ZERO, _WHITE_IS_ZERO[:-1] + b"\1", 1) if negative else content)
@@ -64,18 +67,17 @@ def _decode(content: bytes, name: str) -> tuple[Floats, float, Floats | float]:
     # Pillow stretches a PGM's levels, and rounds.
     levels = more[-1] if image.format == "PPM" and len(more) == 1 else None
     opacity: Any = 1.0
+    notes: list[str] = []
     if image.mode.startswith(("I", "F")):
         grey, bits = _pixels(image), max(tags.get(_BITS, (32 if image.mode == "F" else 16,)))
         white, negative = 2.0**bits - 1 if bits <= 16 else grey.max(), negative or tags.get(_PHOTOMETRIC) == 0
         opacity = 1.0 if key is None else 1.0 * (grey != key)
     else:
         pixels, white = _channels(image, content, str(raw), key)
-        if np.ptp(pixels[pixels[..., 3] > 0, :3], axis=1).max(initial=0) > 8 * white / 255:
-            raise InputError(f"{name}: the image is in colour; convert it to greyscale")
-        grey, opacity = pixels[..., 1].astype(np.float64), pixels[..., 3] / white
+        _, grey, _, opacity, notes = without_colour(pixels, white, name)
     if levels and levels < white:
-        grey, white = np.round(grey * levels / white), levels
-    return white - grey if negative else grey, white, opacity
+        grey, white = grey * levels / white if notes else np.round(grey * levels / white), levels
+    return Picture(name, white - grey if negative else grey, white, opacity, notes)
 
 
 def _channels(image: Any, content: bytes, raw: str, key: Any) -> tuple[Any, float]:

@@ -41,9 +41,17 @@ def warn_of_intensities(arrays: list[Any], masses: Any, name: str) -> None:
     if kind:
         warnings.warn(
             f"{name}: this looks like {kind}, but its numbers are read as coordinates. For mass on fixed bins "
-            "or pixels, call barycenter.solve_histograms. If they are coordinates, give their masses to say so",
+            "or pixels, call barycenter.solve_histograms, or in an npz file give one array 'images' or 'histograms'. "
+            "If they are coordinates, give their masses to say so",
             stacklevel=4,
         )
+
+
+def is_stack_of_images(array: Any) -> bool:
+    """Whether an (n, height, width) array can hardly be n sets of points in so many dimensions."""
+    if array.ndim != 3 or not len(array) or min(array.shape[1:]) < 8 or array.dtype.kind not in "buif":
+        return False
+    return array.itemsize == 1 or _kind_of(array[:_MOST_SEEN].astype(np.float64), []) is not None
 
 
 def _is_cost_matrix(array: Any) -> bool:

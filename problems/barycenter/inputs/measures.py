@@ -50,7 +50,7 @@ def check_measures(points: Arrays | Dataset, masses: Masses, weights: Weights, g
     named = points if isinstance(points, Dataset) else None
     if named is not None:
         points, masses = named.points, named.masses if masses is None else masses
-    listed = _listed(points, "points")
+    listed = as_list(points, "points")
     shapes = [_shape(cloud) for cloud in listed]  # before anything is copied
     require_room_for_points(sum(shape[0] for shape in shapes), max((shape[1] for shape in shapes), default=1))
     columns = list(named.axes) if named else next(filter(None, map(column_names, listed)), [])
@@ -67,7 +67,7 @@ def check_measures(points: Arrays | Dataset, masses: Masses, weights: Weights, g
                 f"measure {i} has {cloud.shape[1]} coordinates per row, but measure 0 has "
                 f"{clouds[0].shape[1]}; all measures must have the same dimension"
             )
-    given = [None] * len(clouds) if masses is None else _listed(masses, "masses")
+    given = [None] * len(clouds) if masses is None else as_list(masses, "masses")
     if len(given) != len(clouds):
         raise InputError(f"masses has {len(given)} entries for {len(clouds)} measures; give one per measure")
     shares = [check_masses(given[i], len(cloud), f"measure {i}") for i, cloud in enumerate(clouds)]
@@ -81,6 +81,7 @@ def check_measures(points: Arrays | Dataset, masses: Masses, weights: Weights, g
         labels=list(named.labels) if named else [str(i) for i in range(len(clouds))],
         axes=columns if named or order.step < 0 else unnamed_axes,
         notes=list(named.notes) if named else [],
+        shape=named.shape if named else None,
     )
     local, planar = None, clouds
     if geo:
@@ -89,12 +90,12 @@ def check_measures(points: Arrays | Dataset, masses: Masses, weights: Weights, g
         places = [cloud[share > 0] for cloud, share in zip(clouds, shares, strict=True)]
         local = LocalMap(np.concatenate(places), order)
         planar = [local.to_kilometres(cloud) for cloud in clouds]
-    return Measures(planar, shares, _check_weights(weights, list(map(len, clouds))), data, local, columns)
+    return Measures(planar, shares, check_weights(weights, list(map(len, clouds))), data, local, columns)
 
 
 def check_cloud(cloud: Any, name: str) -> Floats:
     """Convert one measure's points to a finite (k, d) array."""
-    array = _numbers(cloud, name)
+    array = as_numbers(cloud, name)
     if array.ndim not in (1, 2):
         raise InputError(f"{name} has shape {array.shape}; give a (k, d) array, or (k,) for one dimension")
     if array.size == 0:
@@ -114,7 +115,7 @@ def check_masses(masses: Any, count: int, name: str, *, noise: float = 0.0) -> F
     """Normalise one measure's masses; None makes them equal. A negative one within `noise` of the total is zero."""
     if masses is None:
         return np.full(count, 1 / count)
-    array = _numbers(masses, f"the masses of {name}")
+    array = as_numbers(masses, f"the masses of {name}")
     if array.shape != (count,):
         raise InputError(
             f"{name} has {count} rows, but its masses have shape {array.shape}; give one per row"
@@ -127,31 +128,34 @@ def check_masses(masses: Any, count: int, name: str, *, noise: float = 0.0) -> F
         )
     if not array.any():
         raise InputError(f"{name}: every mass is zero; at least one must be positive")
-    return _normalised(array)
+    return normalised(array)
 
 
-def _check_weights(weights: Weights, sizes: list[int]) -> Floats:
+def check_weights(weights: Weights, sizes: list[int]) -> Floats:
+    """Normalise the weights of measures with these numbers of rows."""
     if weights is None or isinstance(weights, str):
         name = "uniform" if weights is None else weights
         if name not in WEIGHTINGS:
             raise unknown_name("weighting", name, WEIGHTINGS)
-        return _normalised(np.array(sizes, dtype=np.float64) ** WEIGHTINGS[name])
-    array = _numbers(weights, "weights")
+        return normalised(np.array(sizes, dtype=np.float64) ** WEIGHTINGS[name])
+    array = as_numbers(weights, "weights")
     if array.shape != (len(sizes),):
         raise InputError(f"there are {len(sizes)} measures but {array.size} weights; give one per measure")
     for i in np.flatnonzero(~(np.isfinite(array) & (array >= 0)))[:1]:
         raise InputError(f"measure {i}: weight is {array[i]:g}; weights must be finite, and zero or more")
     if not array.any():
         raise InputError("every weight is zero; at least one must be positive")
-    return _normalised(array)
+    return normalised(array)
 
 
-def _normalised(amounts: Floats) -> Floats:
+def normalised(amounts: Floats) -> Floats:
+    """Scale to a sum of 1."""
     shares = amounts / amounts.max()  # the plain sum could overflow
     return shares / shares.sum()
 
 
-def _listed(arrays: Any, name: str) -> list[Any]:
+def as_list(arrays: Any, name: str) -> list[Any]:
+    """List an argument's measures."""
     if isinstance(arrays, str | os.PathLike) or hasattr(arrays, "columns"):
         raise InputError(
             f"{name} must be a list with one array per measure; pass a file or data frame through barycenter.read"
@@ -167,7 +171,8 @@ def _shape(cloud: Any) -> tuple[int, ...]:
     return (*shape, 1, 1)[:2]
 
 
-def _numbers(given: Any, name: str) -> Floats:
+def as_numbers(given: Any, name: str) -> Floats:
+    """Copy to a float array, in which masked entries are NaN."""
     try:
         if np.iscomplexobj(given):
             raise InputError("complex numbers can't be used")

@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from colgen import InputError, TableOptions
-from colgen.kit import Floats, InputFile, Table, frame_table
-from problems.barycenter.inputs.archives import from_npz
+from colgen.kit import Floats, InputFile, Table, frame_table, require_number
+from problems.barycenter.inputs.archives import from_npy, from_npz
 from problems.barycenter.inputs.dataset import Dataset
-from problems.barycenter.inputs.images import IMAGE_SUFFIXES, from_image
+from problems.barycenter.inputs.images import IMAGE_SUFFIXES, from_image, from_pil
+from problems.barycenter.inputs.pictures import Picture, measure_of, pictures_in
+from problems.barycenter.inputs.pixels import is_picture
 from problems.barycenter.inputs.table_columns import OBVIOUS_NAMES, choose_columns
 
+_NO_TABLES = (*IMAGE_SUFFIXES, ".npz", ".npy")
 _TOTALS = ("total", "totals", "grand total", "sum")
 
 
@@ -26,13 +29,16 @@ def read(
     coords: str | Sequence[str] = (),
     mass: str | None = None,
     invert: bool = False,
+    shrink: int = 1,
     options: TableOptions | None = None,
 ) -> Dataset:
-    """Read measures from tables, greyscale images, npz archives or data frames.
+    """Read measures from tables, images, NumPy's files, data frames or arrays of pixels.
 
     Parameters
     ----------
-    sources : path or data frame, or a list of them
+    sources : path, data frame, PIL image or ndarray, or a list of them
+        An array is an image (height, width) or a stack (n, height, width), either with a last axis of 3 or 4
+        for colours, or a histogram (bins,).
     by : column or list of columns, optional
         Rows with the same labels form a measure. The default is a single table's column "measure" or
         "group", and otherwise one measure per source.
@@ -41,42 +47,40 @@ def read(
         "none" gives equal masses. Without `coords` or `mass`, obvious names are used.
     invert : bool
         Give an image's mass to its dark pixels, not its bright ones.
+    shrink : int
+        Add up each block of so many pixels by so many.
     options : colgen.TableOptions, optional
 
     Returns
     -------
     Dataset
     """
-    listed = (
-        list(sources)
-        if np.iterable(sources) and not (isinstance(sources, str) or hasattr(sources, "columns"))
-        else [sources]
-    )
-    if not listed:
-        raise InputError("there is no file to read")
+    listed = _listed(sources)
+    require_number("shrink", shrink, least=1, whole=True)
     by, coords = ([names] if isinstance(names, str) else list(map(str, names)) for names in (by, coords))
-    options, parts, names, tables = options or TableOptions(), [], [], False
+    options, parts, tables = options or TableOptions(), [], False
+    names: list[str] = []
     for number, source in enumerate(listed):
-        if hasattr(source, "columns"):
-            table = frame_table(source, f"data frame {number}")
-        elif not isinstance(source, str | os.PathLike):
-            raise InputError(
-                f"give paths or data frames, not a {type(source).__name__}; arrays go straight to solve"
+        is_path = isinstance(source, str | os.PathLike)
+        found: Dataset | list[Picture]
+        if hasattr(source, "columns") or (is_path and Path(source).suffix.lower() not in _NO_TABLES):
+            wanted = [*by, *coords, mass or "", *OBVIOUS_NAMES]
+            table = (
+                InputFile(source, options).table(wanted)
+                if is_path
+                else frame_table(source, f"data frame {number}")
             )
-        elif (suffix := Path(source).suffix.lower()) in (*IMAGE_SUFFIXES, ".npz"):
-            if by or coords or mass:
-                raise InputError(f"{source}: this is no table, so --by, --coords and --mass don't apply")
-            file = InputFile(source)
-            parts.append(from_npz(file) if suffix == ".npz" else from_image(file, invert))
-            names.append(str(source))
-            continue
-        elif suffix == ".npy":
-            raise InputError(f"{source}: .npy isn't read; save it with numpy.savez(path, points=array)")
+            found = _from_table(table, by, coords, mass, len(listed) == 1, options.skip_missing)
+            name, tables = table.source, True
         else:
-            table = InputFile(source, options).table([*by, *coords, mass or "", *OBVIOUS_NAMES])
-        parts.append(_from_table(table, by, coords, mass, len(listed) == 1, options.skip_missing))
-        names.append(table.source)
-        tables = True
+            name = str(source) if is_path else f"{'image' if is_picture(source) else 'array'} {number}"
+            if by or coords or mass:
+                raise InputError(f"{name}: this is no table, so --by, --coords and --mass don't apply")
+            found = _from_file(source) if is_path else _from_memory(source, name)
+        if isinstance(found, Dataset) and shrink > 1:
+            raise InputError(f"{name}: this holds points and not pixels, so --shrink doesn't apply")
+        parts += [found] if isinstance(found, Dataset) else [measure_of(one, invert, shrink) for one in found]
+        names += [name] * (len(parts) - len(names))
     data = _join(parts, names, merge=bool(by))
     if len(data.points) == 1 and tables:
         warnings.warn(
@@ -85,6 +89,30 @@ def read(
             stacklevel=2,
         )
     return data
+
+
+def _listed(sources: Any) -> list[Any]:
+    is_numeric = isinstance(sources, np.ndarray) and sources.dtype.kind not in "OSU"
+    alone = is_numeric or isinstance(sources, str) or hasattr(sources, "columns") or not np.iterable(sources)
+    if not (listed := [sources] if alone else list(sources)):
+        raise InputError("there is no file to read")
+    return listed
+
+
+def _from_file(path: Any) -> Dataset | list[Picture]:
+    file, suffix = InputFile(path), Path(path).suffix.lower()
+    return from_npz(file) if suffix == ".npz" else from_npy(file) if suffix == ".npy" else [from_image(file)]
+
+
+def _from_memory(source: Any, name: str) -> list[Picture]:
+    if is_picture(source):
+        return [from_pil(source, name)]
+    if not hasattr(source, "__array__"):
+        raise InputError(
+            f"give paths, data frames, PIL images or NumPy arrays of pixels, not a {type(source).__name__}; "
+            "points go straight to solve"
+        )
+    return pictures_in(np.asarray(source), name)
 
 
 def _from_table(
@@ -153,12 +181,18 @@ def _join(parts: list[Dataset], sources: list[str], merge: bool) -> Dataset:
     for label, _, masses in pieces.values():
         if not any(piece.any() for piece in masses):
             raise InputError(f"measure {label!r}: every mass is zero; at least one must be positive")
+    notes, shape = [*dict.fromkeys(note for part in parts for note in part.notes), *_lookalikes(parts)], None
+    if all(part.shape for part in parts):
+        shapes = {part.shape for part in parts}
+        shape = tuple(map(max, zip(*shapes, strict=True)))
+        notes += ["warning: the sizes differ; all start from the bottom left"] * (len(shapes) > 1)
     return Dataset(
         points=[np.concatenate(points) for _, points, _ in pieces.values()],
         masses=[np.concatenate(masses) for _, _, masses in pieces.values()],
         labels=[label for label, _, _ in pieces.values()],
         axes=axes,
-        notes=[*dict.fromkeys(note for part in parts for note in part.notes), *_lookalikes(parts)],
+        notes=notes,
+        shape=shape,
     )
 
 

@@ -54,7 +54,7 @@ class Reduction:
     def restore_potentials(self, duals: Floats, bound: float) -> list[Floats]:
         """Turn the duals that prove `bound` into feasible potentials whose value is `bound`."""
         instance, weights = self.instance, self.measures.weights
-        potentials = duals + self._shift_terms()
+        potentials = duals + self.instance.shift_terms()
         # The least reduced cost is what separates the duals' value from their bound.
         potentials += weights[instance.owners] * (bound - (potentials * instance.masses).sum())
         restored = [one[groups] for one, groups in zip(instance.split(potentials), self._groups, strict=True)]
@@ -72,7 +72,7 @@ class Reduction:
         duals = np.full(len(self.instance.masses), -np.inf)
         for first, groups, given in zip(self.instance.offsets, self._groups, potentials, strict=False):
             np.maximum.at(duals, first + groups[groups >= 0], given[groups >= 0])
-        return duals - self._shift_terms()
+        return duals - self.instance.shift_terms()
 
     def locate(self, assignment: Ints) -> tuple[Floats, Floats]:
         """Compute the weighted means and the costs of tuples of the caller's rows."""
@@ -82,12 +82,6 @@ class Reduction:
             np.concatenate(clouds) - self.origin, assignment + offsets, self.measures.weights
         )
         return means + self.origin, costs
-
-    def _shift_terms(self) -> Floats:
-        """Centring a measure changes each cost by a term that is linear in that measure's point."""
-        instance = self.instance
-        shifts = instance.shifts[instance.owners]
-        return instance.weights[instance.owners] * ((2 * instance.centred + shifts) * shifts).sum(axis=1)
 
     def _price_dropped_rows(self, potentials: list[Floats]) -> None:
         """Give each row z of zero mass a potential so low that a kept row p beats it wherever a mean x lies.

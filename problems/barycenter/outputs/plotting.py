@@ -1,128 +1,93 @@
-"""The picture of a barycenter."""
+"""Choosing the picture that suits a result, and the plain ones."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from colgen.kit import Floats, axes_for
+from colgen import InputError
+from colgen.kit import Floats, axes_for, counted
+from problems.barycenter.histograms.result import HistogramResult
 from problems.barycenter.inputs.geo import longitude_first
+from problems.barycenter.outputs.legends import add_legend, palette
+from problems.barycenter.outputs.panels import draw_image_frames, draw_images
+from problems.barycenter.outputs.rasters import grid_of, input_grid
+from problems.barycenter.outputs.scatter import draw_points
 from problems.barycenter.result import Result
 
-_MOST_IN_A_LEGEND = 10
-_MOST_LINES = 160
 
+def plot(result: Result | HistogramResult | Sequence[Any], *, ax: Any = None, transport: bool = True) -> Any:
+    """Draw the measures and their barycenter, or the frames of `interpolate`.
 
-def plot(result: Result, *, ax: Any = None, transport: bool = True) -> Any:
-    """Draw the measures, the barycenter and its transport. A marker's area follows its mass.
-
-    One dimension has a line per measure. Of more than two dimensions, the first two are drawn. If there are
-    many lines of transport, only those of a few heavy points are drawn.
+    Images get panels, and histograms on a line or without places get curves. Points get markers whose area
+    follows their mass, on a line per measure in one dimension, and in the first two of more than two.
 
     Parameters
     ----------
-    result : Result
+    result : Result, HistogramResult, or a list of either
     ax : matplotlib Axes, optional
     transport : bool
+        On a free support of points, draw lines of transport; if there are many, those of a few heavy points.
 
     Returns
     -------
     matplotlib Axes
     """
+    if isinstance(result, Sequence) and not result:
+        raise InputError("there is no frame to draw")
     ax = axes_for(ax)
-    import matplotlib
-    from matplotlib.collections import LineCollection
-
-    data, count = result.data, len(result.data.points)
-    order = longitude_first(data.axes) if result.geo else slice(2)
-    (clouds, centres), axes = _positions(result, order), data.axes[order]
-    few = count <= _MOST_IN_A_LEGEND
-    colours = (
-        matplotlib.colormaps["tab10"](range(count))
-        if few
-        else matplotlib.colormaps["viridis"](np.linspace(0, 0.95, count))
-    )
-    total = sum(map(len, clouds))
-    scale = float(np.clip(9000 / total, 3, 70)) * total / count
-    dots = [
-        ax.scatter(
-            *cloud.T, s=np.minimum(scale * masses / masses.sum(), 400), color=colour, alpha=0.7, linewidths=0
-        )
-        for cloud, masses, colour in zip(clouds, data.masses, colours, strict=True)
-    ]
-    sizes = result.masses * len(result.masses) * np.clip(3000 / len(result.masses), 2, 70)
-    centre = ax.scatter(
-        *centres.T,
-        s=np.clip(sizes, 2, 400),
-        color="black",
-        edgecolors="white",
-        linewidths=0.4 * (len(sizes) < 300),
-        zorder=3,
-    )
-    title = f"Barycenter of {count} measures: {len(centres):,} points"
-    if transport:
-        shown = _spread_out(centres, result.masses, max(1, _MOST_LINES // count))
-        for cloud, rows, colour in zip(clouds, result.assignment[shown].T, colours, strict=True):
-            ax.add_collection(
-                LineCollection(
-                    list(np.stack([centres[shown], cloud[rows]], axis=1)),
-                    colors=colour,
-                    linewidths=0.7,
-                    alpha=0.55,
-                    zorder=0,
-                )
-            )
-        title += f", transport of {len(shown)}" * (len(shown) < len(centres))
-    ax.set_title(title)
-    ax.set_xlabel(axes[0], parse_math=False)
-
-    labels = [label if len(label) <= 24 else "…" + label[-23:] for label in data.labels]
-    named = np.unique(np.linspace(0, count - 1, min(count, _MOST_IN_A_LEGEND)).round().astype(int))
-    if len(data.axes) == 1:
-        ax.set_yticks(
-            [0, *(named + 1 + count // 4)], ["barycenter", *(labels[i] for i in named)], parse_math=False
-        )
-        return ax
-    ax.set_ylabel(axes[1], parse_math=False)
-    ax.set_aspect(
-        1 / max(0.05, np.cos(np.radians(centres[:, 1].mean()))) if result.geo else 1, adjustable="datalim"
-    )
-    legend = ax.legend(
-        [centre, *(dots[i] for i in named)],
-        ["barycenter", *(labels[i] for i in named)],
-        title=None if few else f"{len(named)} of {count} measures",
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
-        frameon=False,
-    )
-    for handle, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
-        handle.set_sizes([40])
-        text.set_parse_math(False)
+    if isinstance(result, Sequence):
+        _draw_frames(result, ax)
+    elif _axes_of_grid(result) >= 2:
+        draw_images(result, ax)
+    elif isinstance(result, Result) and result.data.shape is None:
+        draw_points(result, ax, transport)
+    else:
+        count = len(result.weights)
+        colours, own_sites = palette(count), input_grid(result, 0).size != grid_of(result).size
+        handles = [
+            _draw(result, input_grid(result, i), colours[i], ax) for i in range(0 if own_sites else count)
+        ]
+        centre = _draw(result, grid_of(result), "black", ax, heavy=True)
+        add_legend(ax, centre, handles, result.data.labels[: len(handles)])
+        ax.set_title(f"Barycenter of {counted(count, 'histogram')}")
     return ax
 
 
-def _positions(result: Result, order: slice) -> tuple[list[Floats], Floats]:
-    """Place the measures' points and the barycenter's on the page."""
-    clouds, centres = [cloud[:, order].copy() for cloud in result.data.points], result.points[:, order].copy()
-    if centres.shape[1] == 1:
-        heights = np.arange(len(clouds)) + 1 + len(clouds) // 4
-        clouds = [
-            np.column_stack([cloud, np.full(len(cloud), height)])
-            for cloud, height in zip(clouds, heights, strict=True)
-        ]
-        return clouds, np.column_stack([centres, np.zeros(len(centres))])
-    if result.geo:  # keep the two sides of the 180th meridian together
-        middle = centres[0, 0]
-        for points in (*clouds, centres):
-            points[:, 0] = (points[:, 0] - middle + 180) % 360 - 180 + middle
-    return clouds, centres
+def _axes_of_grid(result: Any) -> int:
+    return int(result.histogram.ndim if isinstance(result, HistogramResult) else len(result.data.shape or ()))
 
 
-def _spread_out(centres: Floats, masses: Floats, count: int) -> list[int]:
-    """Choose heavy points that lie far apart."""
-    if len(centres) <= count:
-        return list(range(len(centres)))
-    chosen, distances = [int(masses.argmax())], np.full(len(centres), np.inf)
-    while len(chosen) < count:
-        distances = np.minimum(distances, np.hypot(*(centres - centres[chosen[-1]]).T))
-        chosen.append(int((distances * masses).argmax()))
-    return chosen
+def _draw_frames(results: Sequence[Any], ax: Any) -> None:
+    captions = [f"frame {number}" for number in range(len(results))]
+    if _axes_of_grid(results[0]) >= 2:
+        return draw_image_frames(results, captions, ax)
+    handles = [
+        _draw(one, grid_of(one) if _axes_of_grid(one) else one.masses, colour, ax)
+        for one, colour in zip(results, palette(len(results), ordered=True), strict=True)
+    ]
+    add_legend(ax, None, handles, captions, "frames")
+    ax.set_title(counted(len(results), "frame"))
+
+
+def _draw(result: Any, masses: Floats, colour: Any, ax: Any, *, heavy: bool = False) -> Any:
+    """Draw masses on a result's sites or points: a curve along a line, and markers in the plane."""
+    masses, (places, names) = masses.ravel(), _places(result, masses.size)
+    ax.set_xlabel(names[0], parse_math=False)
+    ax.set_ylabel(names[1] if len(names) > 1 else "mass", parse_math=False)
+    if len(names) > 1:
+        ax.set_aspect("equal", adjustable="datalim")
+        sizes = np.minimum(masses * np.clip(60 * np.count_nonzero(masses), 0, 4000), 400)
+        return ax.scatter(*places.T, s=sizes, color=colour, alpha=0.9 if heavy else 0.55, linewidths=0)
+    order = places[:, 0].argsort(kind="stable")
+    style = {"linewidth": 2 if heavy else 1.2, "marker": "." if len(masses) <= 40 else ""}
+    return ax.plot(places[order, 0], masses[order], color=colour, **style)[0]
+
+
+def _places(result: Any, count: int) -> tuple[Any, list[str]]:
+    data = result.data
+    given = data.support if isinstance(result, HistogramResult) else None if data.shape else result.points
+    if given is None or len(given) != count:
+        return np.arange(count)[:, None], ["bin"]
+    order = longitude_first(data.axes) if len(data.axes) == 2 else slice(2)
+    return given[:, order], data.axes[order]

@@ -1,35 +1,67 @@
-"""Results as JSON, CSV and GeoJSON."""
+"""Results as files."""
 
 from typing import Any
 
 import numpy as np
 
-from colgen.kit import FilePath, Floats, ResultFormat, check_writable, write_csv, write_json
+from colgen.kit import (
+    FilePath,
+    Floats,
+    ResultFormat,
+    atomically,
+    check_writable,
+    read_document,
+    write_csv,
+    write_json,
+)
+from problems.barycenter.histograms.ground import indices
+from problems.barycenter.histograms.result import HistogramResult
 from problems.barycenter.inputs.dataset import Dataset
-from problems.barycenter.inputs.geo import check_degrees, longitude_first
+from problems.barycenter.inputs.histograms import Histograms, check_held
+from problems.barycenter.outputs import geojson, rasters
 from problems.barycenter.result import Result
 
 FORMAT = ResultFormat("barycenter", 1, Result)
-SUFFIXES = (".json", ".csv", ".geojson")
+HISTOGRAM_FORMAT = ResultFormat("barycenter histogram", 1, HistogramResult)
+SUFFIXES = (".json", ".csv", ".geojson", ".npy", ".png")
 
 
-def save(result: Result, path: FilePath) -> None:
-    """Write a result, atomically, in the format that the path's suffix names: .json, .csv or .geojson.
+def save(result: Result | HistogramResult, path: FilePath, *, invert: bool = False) -> None:
+    """Write a result, atomically, in the format that the path's suffix names: .json, .csv, .geojson, .npy or .png.
 
-    Only JSON holds everything, and can be loaded again.
+    Only JSON holds everything, and can be loaded again. The last two hold the barycenter on the input's grid.
+    With `invert`, a PNG has its mass dark on white.
     """
     suffix = check_writable(path, SUFFIXES)
     if suffix == ".csv":
-        write_csv(path, *_table(result))
+        write_csv(path, *(_table(result) if isinstance(result, Result) else _site_table(result)))
+    elif suffix == ".npy":
+        with atomically(path) as file:
+            np.save(file, rasters.grid_of(result))
+    elif suffix == ".png":
+        rasters.write_images([result], path, invert)
     else:
-        write_json(path, FORMAT.document(result) if suffix == ".json" else _features(result))
+        write_json(path, document(result) if suffix == ".json" else geojson.features(result))
 
 
-def load(path: FilePath) -> Result:
-    """Read a result from the JSON that `save`, ``--out`` or ``--json`` wrote."""
-    converters: dict[str, Any] = {"assignment": np.array, "potentials": _arrays, "data": _dataset}
-    converters |= dict.fromkeys(("points", "masses", "weights"), _floats)
-    return FORMAT.load(path, **converters | dict.fromkeys(("objective", "lower_bound", "gap", "time"), float))
+def document(result: Result | HistogramResult) -> dict[str, Any]:
+    """Give what JSON holds. The images' shape stands beside the data, where any reader of version 1 allows it."""
+    if isinstance(result, HistogramResult):
+        return HISTOGRAM_FORMAT.document(result)
+    data = dict(vars(result.data))
+    shape = data.pop("shape")
+    return FORMAT.document(result) | {"data": data} | ({"shape": shape} if shape else {})
+
+
+def load(path: FilePath) -> Any:
+    """Read a `Result` or `HistogramResult` from the JSON that `save`, ``--out`` or ``--json`` wrote."""
+    kind, shape = map(read_document(path).get, ("format", "shape"))
+    converters: dict[str, Any] = {"assignment": np.array, "sites": np.array}
+    converters |= dict.fromkeys(("points", "masses", "weights", "histogram"), _floats)
+    converters |= dict.fromkeys(("objective", "lower_bound", "gap", "time"), float)
+    if kind == f"colgen {HISTOGRAM_FORMAT.command}":
+        return HISTOGRAM_FORMAT.load(path, potentials=_floats, data=_histograms, **converters)
+    return FORMAT.load(path, potentials=_arrays, data=lambda data: _dataset(data, shape), **converters)
 
 
 def _floats(numbers: Any) -> Floats:
@@ -40,8 +72,29 @@ def _arrays(lists: Any) -> list[Floats]:
     return list(map(_floats, lists))
 
 
-def _dataset(data: Any) -> Dataset:
-    return Dataset(**data | {name: _arrays(data[name]) for name in ("points", "masses")})
+def _dataset(data: Any, shape: Any) -> Dataset:
+    arrays = {name: _arrays(data[name]) for name in ("points", "masses")}
+    return Dataset(**data | arrays, shape=shape and tuple(map(int, shape)))
+
+
+def _histograms(data: Any) -> Histograms:
+    numbers = [name for name in ("masses", "support", "cost", "edges") if isinstance(data[name], list)]
+    held = Histograms(**data | {name: _floats(data[name]) for name in numbers})
+    check_held(held)
+    return held
+
+
+def _site_table(result: HistogramResult) -> tuple[list[str], list[list[float]]]:
+    """One line per site, in order: its number, its place if it has one, and its mass."""
+    data, masses = result.data, result.histogram.ravel().tolist()
+    names: list[str] = []
+    places: Any = np.zeros((len(masses), 0))
+    if data.support is not None and len(data.support) == len(masses):
+        names, places = data.axes, data.support
+    elif result.histogram.ndim == 2:
+        names, places = ["row", "column"], indices(result.histogram.shape)
+    rows = zip(places.tolist(), masses, strict=True)
+    return ["site", *names, "mass"], [[site, *place, mass] for site, (place, mass) in enumerate(rows)]
 
 
 def _table(result: Result) -> tuple[list[str], list[list[float]]]:
@@ -67,47 +120,3 @@ def _table(result: Result) -> tuple[list[str], list[list[float]]]:
         )
     ]
     return header, rows
-
-
-def require_places(data: Dataset) -> None:
-    """GeoJSON's coordinates are longitude and latitude."""
-    for label, cloud in zip(data.labels, data.points, strict=True):
-        check_degrees(cloud[:, longitude_first(data.axes)], f"GeoJSON can't be written: measure {label!r}")
-
-
-def _features(result: Result) -> dict[str, Any]:
-    require_places(result.data)
-    features, order = [], longitude_first(result.data.axes)
-    for h, (point, mass) in enumerate(zip(result.points, result.masses.tolist(), strict=True)):
-        here = _wrapped(point[order])
-        features.append(
-            ({"type": "Point", "coordinates": here}, {"kind": "barycenter", "point": h, "mass": mass})
-        )
-        for label, cloud, row in zip(
-            result.data.labels, result.data.points, result.assignment[h].tolist(), strict=True
-        ):
-            facts = {"kind": "transport", "point": h, "mass": mass, "measure": label, "row": row}
-            features.append((_line(here, _wrapped(cloud[row][order])), facts))
-    return {
-        "type": "FeatureCollection",
-        "format": "colgen geojson",
-        "version": 1,
-        **{name: getattr(result, name) for name in ("status", "objective", "lower_bound", "gap")},
-        "features": [
-            {"type": "Feature", "geometry": shape, "properties": facts} for shape, facts in features
-        ],
-    }
-
-
-def _wrapped(place: Any) -> list[float]:
-    lon, lat = place.tolist()
-    return [lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat]
-
-
-def _line(start: list[float], end: list[float]) -> dict[str, Any]:
-    """Cut a line at the 180th meridian, or a map would draw it round the world."""
-    if abs(end[0] - start[0]) <= 180:
-        return {"type": "LineString", "coordinates": [start, end]}
-    edge = 180.0 if start[0] > 0 else -180.0
-    latitude = start[1] + (end[1] - start[1]) * (edge - start[0]) / (end[0] + 2 * edge - start[0] or 1)
-    return {"type": "MultiLineString", "coordinates": [[start, [edge, latitude]], [[-edge, latitude], end]]}

@@ -7,7 +7,7 @@ import numpy as np
 
 from colgen import Deadline
 from problems.barycenter.best_known import BestKnown
-from problems.barycenter.formulation import sparsest
+from problems.barycenter.formulation import Formulation, sparsest
 from problems.barycenter.inputs import size_limits
 from problems.barycenter.instance import Instance
 from problems.barycenter.matrix import tuples_at
@@ -57,6 +57,7 @@ class FreeStart:
     deadline: Deadline
     warm_start: Callable[[], bool]
     fallback = "transport"
+    problem: Formulation | None = None
 
     def prepare(self) -> bool:
         return self.warm_start()

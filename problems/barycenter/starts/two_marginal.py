@@ -73,6 +73,10 @@ class TwoMarginal:
             arcs = np.unique(np.concatenate([arcs, fresh, sources * len(b) + targets]))
         return best
 
+    def over(self, a: Floats, b: Floats, sources: Ints, targets: Ints, costs: Floats) -> Coupling | None:
+        """Solve on these arcs alone, with any costs. They must be able to carry the masses."""
+        return self._attempt(lambda: _with_costs(a, b, sources, targets, costs), len(costs))
+
     def _attempt(self, work: Callable[[], Coupling | None], arcs: int) -> Coupling | None:
         if self.expired:
             return None
@@ -96,17 +100,21 @@ def _over_all_arcs(x: Floats, a: Floats, y: Floats, b: Floats) -> Coupling | Non
 
 
 def _over_some_arcs(x: Floats, a: Floats, y: Floats, b: Floats, arcs: Ints, guess: Floats) -> Coupling | None:
+    sources, targets = np.divmod(arcs, len(b))
+    found = _with_costs(a, b, sources, targets, _costs(x, y, sources, targets) - guess[targets])
+    return found and found._replace(v=found.v + guess)
+
+
+def _with_costs(a: Floats, b: Floats, sources: Ints, targets: Ints, costs: Floats) -> Coupling | None:
     from scipy.sparse import coo_array
 
-    sources, targets = np.divmod(arcs, len(b))
-    costs = _costs(x, y, sources, targets) - guess[targets]
     lows = np.full(len(a), costs.max())
     np.minimum.at(lows, sources, costs)
     unit = (costs - lows[sources]).max() or 1.0
     lows -= 1e-3 * unit  # in a sparse matrix a zero is no arc
     matrix = coo_array(((costs - lows[sources]) / unit, (sources, targets)), shape=(len(a), len(b)))
     found = _network_simplex(a, b, matrix)
-    return found and found._replace(u=unit * found.u + lows, v=unit * found.v + guess)
+    return found and found._replace(u=unit * found.u + lows, v=unit * found.v)
 
 
 def _network_simplex(a: Floats, b: Floats, costs: Any) -> Coupling | None:

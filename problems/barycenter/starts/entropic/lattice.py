@@ -19,11 +19,15 @@ from problems.barycenter.threads import Threads
 
 _REACH = 10.0  # shares below exp(−10) are dropped
 # In units of √ε. A tuple's Gaussian then sums to its integral within 17% per axis, which shifts its cost by under ε.
-_SPACING = 2.0
+SPACING = 2.0
 
 _STEPS_BETWEEN_CLOCK_CHECKS = 3_000_000
 _BYTES_PER_ENTRY = 40  # with the copies that Newton's method makes
 _MOST_ENTRIES = 200_000_000
+
+
+Pixels = tuple[Floats, float]
+"""One site of a square lattice, and its spacing."""
 
 
 def live_sites(
@@ -33,15 +37,18 @@ def live_sites(
     anchors: Floats,
     threads: Threads,
     deadline: Deadline,
+    grid: Pixels | None = None,
 ) -> Sites | None:
     """Find the sites with more than a negligible mass at these duals, or None if the time runs out.
 
-    Each point has an entry at the site nearest its anchor, so that its dual can always draw mass.
+    Each point has an entry at the site nearest its anchor, so that its dual can always draw mass. The lattice
+    gets no finer than a `grid`.
     """
-    spacing, count = _SPACING * np.sqrt(temperature), len(duals)
+    corner, step = grid or (np.zeros(anchors.shape[1]), 0.0)
+    spacing, count = max(SPACING * np.sqrt(temperature), step), len(duals)
     expected = count * min(10 * len(clusters.weights), 100)
     parts = 1 if expected < 40_000 else 2 if expected < 4_000_000 else 4
-    template = _first_walk(clusters, temperature, duals, anchors, spacing)
+    template = _first_walk(clusters, temperature, duals, anchors - corner, (corner, spacing))
     walks = [template, *(_twin(template) for _ in range(parts - 1))]
     patches = [blank(count, 2 * count + expected // parts, anchors.shape[1]) for _ in walks]
 
@@ -60,14 +67,17 @@ def live_sites(
         threads.map(go_on, busy)
     patches = [trimmed(patch, walk.counts[SITES]) for patch, walk in zip(patches, walks, strict=True)]
     return Sites(
-        [patch._replace(places=patch.places * spacing) for patch in patches], clusters.owners, threads
+        [patch._replace(places=patch.places * spacing + corner) for patch in patches],
+        clusters.owners,
+        threads,
     )
 
 
 def _first_walk(
-    clusters: Clusters, temperature: float, duals: Floats, anchors: Floats, spacing: float
+    clusters: Clusters, temperature: float, duals: Floats, anchors: Floats, lattice: Pixels
 ) -> Walk:
-    points, weights = clusters.points, clusters.weights[clusters.owners]
+    corner, spacing = lattice
+    points, weights = clusters.points - corner, clusters.weights[clusters.owners]
     (count, dimension), firsts = points.shape, clusters.owners.searchsorted(np.arange(len(clusters.weights)))
     low, high = (
         np.einsum("i,id->d", clusters.weights, end.reduceat(points, firsts)) / spacing
@@ -83,6 +93,7 @@ def _first_walk(
         owners=clusters.owners,
         anchors=np.round(anchors / spacing).clip(low, high),
         reach=_REACH,
+        dip=dimension * (spacing**2 / temperature - SPACING**2) / 4,
         rivals=np.empty(count * depths + 1, dtype=np.uint32),
         ends=np.zeros(depths, dtype=np.int64),
         boxes=np.empty((depths, 2, dimension)),

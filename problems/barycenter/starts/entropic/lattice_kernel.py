@@ -28,6 +28,7 @@ class Walk(NamedTuple):
     owners: Ints  # (N,) each point's measure
     anchors: Floats  # (N, d) a site at which each point stays, however poor its score
     reach: float  # the q, or the lead in score, past which a share is negligible
+    dip: float  # how far q may fall below zero between sites, on a lattice too coarse for the Gaussians
     # By depth, for the path to the current box:
     rivals: Ints  # the points that may get a share, all depths end to end
     ends: Ints  # depth t has rivals[ends[t]:ends[t + 1]]
@@ -78,7 +79,11 @@ def find_sites(walk: Walk, found: Patch, part: int, parts: int, budget: int) -> 
             walk.claimed[slot] = 1
             if _lot(boxes[slot, 0]) % parts != part:
                 continue
-        live = _visit(walk, depth) <= (np.sqrt(walk.reach) + np.sqrt(walk.curvature * radius2)) ** 2
+        dip = walk.dip if radius2 else 0.0
+        live = (
+            _visit(walk, depth, dip) + dip
+            <= (np.sqrt(walk.reach + dip) + np.sqrt(walk.curvature * radius2)) ** 2
+        )
         if not live and not _holds_an_anchor(walk, depth + 1):
             continue
         if radius2 == 0:
@@ -94,7 +99,7 @@ def find_sites(walk: Walk, found: Patch, part: int, parts: int, budget: int) -> 
 
 
 @subroutine
-def _visit(walk: Walk, depth: int) -> float:
+def _visit(walk: Walk, depth: int, dip: float) -> float:
     """Keep for the next depth the points that can come within reach of their measure's best in the box.
 
     Return the least q at the centre. A light point is kept for longer, as a small share is much to it.
@@ -137,7 +142,7 @@ def _visit(walk: Walk, depth: int) -> float:
         first = last
     walk.ends[depth + 2] = kept
     # The total mass is taken for 1. If some site has far more, that sets the scale, or all around it would be live.
-    walk.lowest[0] = min(walk.lowest[0], energy)
+    walk.lowest[0] = min(walk.lowest[0], energy + dip)
     return least_q + energy - min(0.0, walk.lowest[0] + walk.reach + owners[-1])
 
 

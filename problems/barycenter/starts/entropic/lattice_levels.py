@@ -13,7 +13,7 @@ from problems.barycenter.plan import Plan
 from problems.barycenter.starts.entropic.annealing import Level, Levels, State
 from problems.barycenter.starts.entropic.chaining import chained_plan
 from problems.barycenter.starts.entropic.clusters import Clusters
-from problems.barycenter.starts.entropic.lattice import live_sites
+from problems.barycenter.starts.entropic.lattice import Pixels, live_sites
 from problems.barycenter.starts.entropic.sites import Sites
 from problems.barycenter.starts.ordering import by_halving
 from problems.barycenter.starts.two_marginal import TwoMarginal
@@ -25,9 +25,11 @@ _LIGHT = 1e-2  # of a measure's mean mass
 class LatticeLevels(Levels):
     """Levels of a barycenter with free support."""
 
-    def __init__(self, best: BestKnown[Instance], threads: Threads, deadline: Deadline) -> None:
+    def __init__(
+        self, best: BestKnown[Instance], threads: Threads, deadline: Deadline, grid: Pixels | None = None
+    ) -> None:
         super().__init__(threads, deadline)
-        self._best, self._instance = best, best.instance
+        self._best, self._instance, self._grid = best, best.instance, grid
 
     def hottest(self) -> State:
         instance = self._instance
@@ -78,7 +80,7 @@ class LatticeLevels(Levels):
     ) -> tuple[Floats, Sites] | None:
         def find(duals: Floats, last: Sites | None) -> Sites | None:
             nearest = anchors if last is None else last.locate().modes
-            return live_sites(clusters, temperature, duals, nearest, self.threads, self.deadline)
+            return live_sites(clusters, temperature, duals, nearest, self.threads, self.deadline, self._grid)
 
         # Misplaced mass costs more the further out it lies.
         moments = clusters.weights[clusters.owners] * np.einsum("jd,jd->j", clusters.points, clusters.points)

@@ -192,7 +192,7 @@ def test_the_callback_sees_every_step_and_can_stop_at_each():
     whole = barycenter.solve(*given_input, callback=seen.append)
     assert tuple(seen) == whole.history
     assert [step.number for step in seen] == list(range(1, len(seen) + 1))
-    assert {name for step in seen for name in step.times} >= {"entropic duals", "chained plan", "master"}
+    assert {name for step in seen for name in step.times} >= {"entropic duals", "plan", "master"}
     for before, after in itertools.pairwise(seen):
         assert before.bound <= after.bound <= after.objective <= before.objective * (1 + 1e-12)
         assert before.elapsed < after.elapsed
@@ -220,7 +220,7 @@ def test_a_kill_during_the_start_leaves_a_checkpoint(tmp_path):
     given_input, checkpoint = clouds(5, 90), colgen.Checkpoint(tmp_path / "run.ckpt", interval=0)
 
     def kill(step):
-        if "chained plan" in step.times:
+        if "plan" in step.times:
             raise SystemExit(step)
 
     with pytest.raises(SystemExit) as killed:

@@ -1,0 +1,1 @@
+"""Checking a barycenter against its input. Begin at checking.py."""
