@@ -1,6 +1,7 @@
 """Pictures of images side by side, on one pair of axes."""
 
 import math
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +15,8 @@ _PITCH = 1.22  # from one panel to the next, with room for a caption
 
 def draw_images(result: Any, ax: Any) -> None:
     """Draw some of the inputs small, and the barycenter large."""
-    labels = result.data.labels
+    labels = [os.path.basename(label) for label in result.data.labels]
+    labels = labels if all(labels) and len(set(labels)) == len(labels) else result.data.labels
     shown = evenly(len(labels), _MOST_INPUTS)
     columns = math.ceil(len(shown) / (rows := math.ceil(math.sqrt(len(shown)))))
     _tile(ax, [input_grid(result, i) for i in shown], [labels[i] for i in shown], columns)
