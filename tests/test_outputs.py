@@ -66,6 +66,9 @@ def test_a_cutting_plan_loads_back_whole(tmp_path):
             1,
             "wider than the roll",
         ),
+        ("barycenter-histogram-1.json", {}, 0, "verified"),
+        ("barycenter-histogram-1.json", {"lower_bound": 99}, 1, "rejected: the lower bound"),
+        ("barycenter-histogram-1.json", {"version": 2}, 2, "upgrade colgen"),
         ("barycenter-1.json", {"version": 2}, 2, "upgrade colgen"),
         ("barycenter-1.json", {"potentials": None}, 2, "damaged"),
         ("barycenter-1.json", {"format": "other"}, 2, "isn't a result"),
@@ -79,10 +82,17 @@ def test_verify_on_the_stored_samples(cli, tmp_path, sample, change, code, messa
 
 
 @pytest.mark.parametrize(
-    ("plugin", "sample"), [(barycenter, "barycenter-1.json"), (cutting_stock, "cutting-stock-1.json")]
+    ("plugin", "sample"),
+    [
+        (barycenter, "barycenter-1.json"),
+        (barycenter, "barycenter-histogram-1.json"),
+        (cutting_stock, "cutting-stock-1.json"),
+    ],
 )
 def test_stored_results_open_whole(plugin, sample):
     stored, loaded = json.loads((SAMPLES / sample).read_text()), plain_data(plugin.load(SAMPLES / sample))
+    if "data" in loaded:
+        assert loaded["data"].pop("shape", None) is None
     assert all(loaded[name] == stored[name] for name in stored.keys() - {"format", "version"})
 
 

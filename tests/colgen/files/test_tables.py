@@ -257,7 +257,6 @@ def test_images(read):
     ]:
         assert list(contents(read(content, "a.png", invert=invert)).values()) == [[[1, 1, 10], [0, 0, 200]]]
     for content, message in [
-        (png([[[255, 0, 0]]]), "in colour"),
         (png([[0]]), "no bright pixel"),
         (b"junk", "readable"),
     ]:
