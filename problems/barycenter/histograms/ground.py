@@ -153,7 +153,8 @@ class SquaredGrid(Grid):
     def best_sites(self, bins: Ints, weights: Floats) -> Ints:
         sites = np.zeros(len(bins), np.int64)
         for size, stride in zip(self.shape, self._strides, strict=True):
-            sites += stride * np.rint(np.einsum("ki,i->k", bins // stride % size, weights)).astype(np.int64)
+            means = np.einsum("ki,i->k", bins // stride % size, weights)
+            sites += stride * np.floor(means + 0.5).astype(np.int64)  # halves to even would make stripes
         return sites
 
     @property

@@ -238,3 +238,9 @@ def test_errors_name_the_cause(histograms, options, message):
 def test_columns_that_sum_to_one_get_a_warning():
     with pytest.warns(UserWarning, match=r"pass A\.T"):
         solve_histograms(A)
+
+
+def test_ties_between_sites_make_no_stripes():
+    blocks = np.zeros((2, 60))
+    blocks[0, :10] = blocks[1, 41:51] = 1
+    assert barycenter.solve_histograms(blocks).histogram[21:31] == pytest.approx(0.1)
