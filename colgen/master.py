@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from colgen.arrays import Floats, Ints
+from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns
 from colgen.problem import Rows
 
@@ -46,6 +46,9 @@ class MasterProblem(ABC):
     The loop takes care of direction, scaling and phases. Each run works on a shallow copy of the master
     that it was given, so keep settings in ``__init__`` and build the LP in `load`.
 
+    An integer search keeps one LP across its nodes if the master has `change_bounds`, `append_rows` and `delete_rows`.
+    Otherwise it loads the LP again after each such change. `save_basis` and `restore_basis` are optional too.
+
     Attributes
     ----------
     extended : bool
@@ -74,3 +77,33 @@ class MasterProblem(ABC):
     @abstractmethod
     def solve(self, time_limit: float) -> MasterSolution:
         """Minimise, for at most `time_limit` seconds, which may be infinite."""
+
+    def change_bounds(self, rows: Rows, lower: Floats, upper: Floats) -> None:
+        """Replace the bounds of every row, and of every column."""
+        raise NotImplementedError
+
+    def append_rows(self, rows: Rows, entries: Floats) -> None:
+        """Add rows at the end. `entries` is a dense (new rows, columns) array."""
+        raise NotImplementedError
+
+    def delete_rows(self, positions: Ints) -> None:
+        """Delete the rows at these increasing positions. The others keep their order."""
+        raise NotImplementedError
+
+    def save_basis(self) -> Flags | None:
+        """Mark the rows whose slack is basic, and then the basic columns. Give None if there is no basis."""
+        return None
+
+    def restore_basis(self, basic: Flags) -> None:
+        """Begin the next solve from marks like those of `save_basis`. They are a hint, and may not form a basis."""
+        return
+
+
+def changes_in_place(master: MasterProblem) -> bool:
+    """Say whether a master has the optional changes. Inherited ones would go behind the back of its own methods."""
+
+    def depth(name: str) -> int:
+        return next(place for place, kind in enumerate(type(master).__mro__) if name in vars(kind))
+
+    own = min(map(depth, MasterProblem.__abstractmethods__))
+    return all(depth(name) <= own for name in ("change_bounds", "append_rows", "delete_rows"))

@@ -1,5 +1,6 @@
 """The default master: HiGHS, called directly."""
 
+import functools
 import math
 from typing import Any, Self
 
@@ -27,6 +28,9 @@ HIGHS_OPTIONS: dict[str, Any] = {
 # For a solve with no basis to start from, which is also the second try after numerical trouble.
 COLD_START: dict[str, Any] = {"presolve": "on", "simplex_strategy": _DUAL_SIMPLEX}
 
+# Devex weights, as exact ones would be worked out afresh for each basis.
+_AFTER_A_BRANCH = {"simplex_strategy": _DUAL_SIMPLEX, "simplex_dual_edge_weight_strategy": 1}
+
 _VERDICTS = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -40,7 +44,7 @@ _LONG_SOLVE_ENTRIES, _LONG_SOLVE_SECONDS = 20_000, 0.1
 
 
 class HighsMaster(MasterProblem):
-    """The restricted LP in HiGHS, re-solved by primal simplex from the last basis.
+    """The restricted LP in HiGHS, re-solved from the last basis: by dual simplex after a branch, else by primal.
 
     Parameters
     ----------
@@ -72,9 +76,9 @@ class HighsMaster(MasterProblem):
     def load(self, rows: Rows) -> None:
         self._settings = HIGHS_OPTIONS | self.options
         self._highs, self._timed = new_highs(self._settings), False
-        self._entries, self._last_seconds = 0, 0.0
-        none, starts = np.zeros(0, dtype=np.int32), np.zeros(len(rows), dtype=np.int32)
-        self._highs.addRows(len(rows), rows.lower, rows.upper, 0, starts, none, np.zeros(0))
+        self._entries, self._last_seconds, self._sides = 0, 0.0, np.zeros((2, 0))
+        HighsMaster.append_rows(self, rows, np.zeros((len(rows), 0)))
+        self._tightened = False
 
     def add(self, columns: Columns, lower: Floats, upper: Floats) -> None:
         matrix = (len(columns.rows), columns.starts[:-1].astype(np.int32), columns.rows, columns.coefficients)
@@ -92,18 +96,59 @@ class HighsMaster(MasterProblem):
     def set_costs(self, costs: Floats, own_weight: float) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
+    def change_bounds(self, rows: Rows, lower: Floats, upper: Floats) -> None:
+        sides = np.array([rows.lower, rows.upper])
+        for row in (sides != self._sides).any(axis=0).nonzero()[0].tolist():
+            self._highs.changeRowBounds(row, *sides[:, row])
+        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+        self._sides, self._tightened = sides, True
+
+    def append_rows(self, rows: Rows, entries: Floats) -> None:
+        owners, columns = entries.nonzero()
+        starts = owners.searchsorted(np.arange(len(rows))).astype(np.int32)
+        matrix = (len(owners), starts, columns.astype(np.int32), entries[owners, columns])
+        self._highs.addRows(len(rows), rows.lower, rows.upper, *matrix)
+        self._sides, self._tightened = np.hstack([self._sides, [rows.lower, rows.upper]]), True
+
+    def delete_rows(self, positions: Ints) -> None:
+        self._highs.deleteRows(len(positions), positions.astype(np.int32))
+        self._sides = np.delete(self._sides, positions, axis=1)
+
+    def save_basis(self) -> Flags | None:
+        if (
+            not self._highs.getNumNz()
+        ):  # HiGHS solves such an LP without a basis, and crashes if asked for one
+            return None
+        status, basic = self._highs.getBasicVariables()
+        marks = np.zeros(len(basic) + self._highs.getNumCol(), dtype=bool)
+        if status_name(status) == "kError":
+            return None
+        marks[_numbered(basic)] = True
+        return marks
+
+    def restore_basis(self, basic: Flags) -> None:
+        from highspy import HighsBasis
+
+        basis, count, statuses = (
+            HighsBasis(),
+            self._sides.shape[1],
+            _statuses()[basic.view(np.uint8)].tolist(),
+        )
+        basis.row_status, basis.col_status = statuses[:count], statuses[count:]
+        basis.alien = bool(np.count_nonzero(basic) != count)  # HiGHS then completes it
+        self._highs.setBasis(basis)
+
     def solve(self, time_limit: float) -> MasterSolution:
         highs = self._highs
         if self._timed or time_limit < math.inf:
             # HiGHS's clock runs over all solves.
             set_options(highs, {"time_limit": highs.getRunTime() + time_limit})
             self._timed = True
-        verdict = self._run()
+        verdict = self._run_with(_AFTER_A_BRANCH) if self._tightened else self._run()
+        self._tightened = False
         if verdict == "failed":
             highs.clearSolver()
-            set_options(highs, COLD_START)
-            verdict = self._run()
-            set_options(highs, {name: self._settings[name] for name in COLD_START})
+            verdict = self._run_with(COLD_START)
         pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         cut_short_but_feasible = verdict == "time_limit" and highs.getInfo().primal_solution_status == 2
         if verdict != "optimal" and not cut_short_but_feasible:
@@ -135,6 +180,12 @@ class HighsMaster(MasterProblem):
         proven = len(marked) and verdict in ("optimal", "time_limit")
         return verdict, values, info.mip_dual_bound if proven else -math.inf
 
+    def _run_with(self, options: dict[str, Any]) -> Any:
+        set_options(self._highs, options)
+        verdict = self._run()
+        set_options(self._highs, {name: self._settings[name] for name in options.keys() & self._settings})
+        return verdict
+
     def _run(self) -> Any:
         before = self._highs.getRunTime()
         long = self._entries > _LONG_SOLVE_ENTRIES or self._last_seconds > _LONG_SOLVE_SECONDS
@@ -148,8 +199,18 @@ class HighsMaster(MasterProblem):
 
 def basis_of(master: HighsMaster) -> Ints:
     """List the basic variables of the last solve: the m rows count from 0, and the columns from m."""
-    basic = master._highs.getBasicVariables()[1].astype(np.int64)
+    return _numbered(master._highs.getBasicVariables()[1].astype(np.int64))
+
+
+def _numbered(basic: Ints) -> Ints:
     return np.where(basic < 0, -1 - basic, basic + len(basic))
+
+
+@functools.cache
+def _statuses() -> Any:
+    from highspy import HighsBasisStatus
+
+    return np.array([HighsBasisStatus.kLower, HighsBasisStatus.kBasic], dtype=object)
 
 
 def _array(numbers: list[float]) -> Floats:

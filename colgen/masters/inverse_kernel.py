@@ -72,6 +72,19 @@ def transposed_times(inverse: Inverse, vector: Floats, out: Floats) -> None:
 
 
 @subroutine
+def add_squared_rows(inverse: Inverse, out: Floats) -> None:
+    """Add the squared length of each row of B⁻¹."""
+    stored, lefts, rights, waiting = inverse
+    for k in range(waiting[0]):
+        for r in range(len(out)):
+            _add_multiple(stored[r], -rights[k, r], lefts[k])
+    waiting[0] = 0
+    for r in range(len(out)):
+        for i in range(len(out)):
+            out[i] += stored[r, i] ** 2
+
+
+@subroutine
 def sketch(inverse: Inverse, probes: Sketches, out: Sketches) -> None:
     """Compute (PB⁻¹)ᵀ, in single precision."""
     stored, lefts, rights, waiting = inverse

@@ -19,7 +19,7 @@ from colgen.runtime.compiled import kernel, subroutine
 
 OPTIMAL, PAUSED, TROUBLE = 0, 1, 2
 
-_SMALLEST_PIVOT = 1e-7
+SMALLEST_PIVOT = 1e-7
 _TIE = PRIMAL_TOLERANCE / 1000
 
 
@@ -108,12 +108,12 @@ def _ratio_test(lp: Simplex, direction: Floats, sign: float) -> tuple[int, float
     for i, j in enumerate(basis):
         rate = sign * direction[i]
         rooms[i] = max(0.0, values[j] - lower[j] if rate > 0 else upper[j] - values[j])
-        if abs(rate) > _SMALLEST_PIVOT and rooms[i] + _TIE < limit * abs(rate):
+        if abs(rate) > SMALLEST_PIVOT and rooms[i] + _TIE < limit * abs(rate):
             limit = (rooms[i] + _TIE) / abs(rate)
     position, least = -1, np.inf
     for i, j in enumerate(basis):
         size = abs(direction[i])
-        if size > _SMALLEST_PIVOT and rooms[i] <= limit * size:
+        if size > SMALLEST_PIVOT and rooms[i] <= limit * size:
             ratio = lp.margins[i] / size if lower[j] < upper[j] else -size
             if ratio < least:
                 position, least = i, ratio
@@ -244,7 +244,7 @@ def _reduced_cost(lp: Simplex, column: int) -> float:
 @kernel
 def exchange(lp: Simplex, inverse: Inverse, columns: Ints, vacant: Ints) -> bool:
     """Pivot `columns` into the positions marked `vacant`, as in Gauss-Jordan. Return whether all went in."""
-    direction, pivot_row = lp.work[0], lp.work[1]
+    direction, pivot_row, complete = lp.work[0], lp.work[1], True
     for column in columns:
         _direction(lp, inverse, column, direction)
         position, largest = -1, 1e-9
@@ -252,8 +252,9 @@ def exchange(lp: Simplex, inverse: Inverse, columns: Ints, vacant: Ints) -> bool
             if vacant[i] and abs(direction[i]) > largest:
                 position, largest = i, abs(direction[i])
         if position < 0:
-            return False
+            complete = False
+            continue
         inverse_kernel.row(inverse, position, pivot_row)
         inverse_kernel.update(inverse, position, direction, pivot_row)
         lp.basis[position], vacant[position] = column, 0
-    return True
+    return complete

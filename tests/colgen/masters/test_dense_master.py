@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from scipy.optimize import milp
 
 import colgen
 from colgen.masters import dense_master, inverse_kernel
+from colgen.masters.row_edits import stacked
 from strategies import BestColumns
 from tests.listed import covering
 
@@ -57,3 +59,32 @@ def test_too_many_or_too_few_rows_go_to_highs(monkeypatch, rows):
     monkeypatch.delattr(colgen.DenseMaster, "_resolve")
     problem = covering()
     assert colgen.solve(problem, strategy=STRATEGY).objective == pytest.approx(problem.reference()[1])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_changes_in_place_equal_a_fresh_solve_without_highs(monkeypatch, seed):
+    rng, master = np.random.default_rng(seed), colgen.DenseMaster()
+    matrix = np.hstack([np.eye(12), rng.random((12, 60)) < 0.3])
+    costs, lower, upper = rng.integers(3, 9, 72) * 1.0, np.zeros(72), np.full(72, np.inf)
+    rows = colgen.Rows(lower=np.ones(12), upper=rng.choice([1, 2, np.inf], 12))
+    master.load(rows)
+    master.add(colgen.Columns.from_matrix(costs, matrix), lower, upper)
+    master.solve(np.inf)
+    monkeypatch.delattr(colgen.DenseMaster, "_solve_afresh")
+    for _ in range(12):
+        if rng.random() < 0.5:
+            entries = 1.0 * (rng.random((2, 72)) < 0.2)
+            master.append_rows(more := colgen.Rows(lower=[0, 1], upper=[1, np.inf]), entries)
+            rows, matrix = stacked(rows, more), np.vstack([matrix, entries])
+        else:
+            master.delete_rows(gone := rng.integers(len(rows), size=1))
+            rows = colgen.Rows(lower=np.delete(rows.lower, gone), upper=np.delete(rows.upper, gone))
+            matrix = np.delete(matrix, gone, axis=0)
+        master.change_bounds(rows, lower, upper := rng.choice([0, 0, 0.4, np.inf], 72))
+        if rng.random() < 0.3:
+            master.restore_basis(rng.random(len(rows) + 72) < 0.2)
+        found = master.solve(np.inf)
+        fresh = milp(costs, constraints=(matrix, rows.lower, rows.upper), bounds=(lower, upper))
+        assert (found.status, found.objective) == (
+            ("infeasible", None) if fresh.status else ("optimal", pytest.approx(fresh.fun))
+        )

@@ -1,28 +1,23 @@
-"""Checks for your own oracles and masters. Each raises `colgen.ContractError` with what it found."""
+"""Checking oracles."""
 
-import copy
 import dataclasses
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from colgen.arrays import Floats
 from colgen.columns import Columns
 from colgen.engine.border import Border
 from colgen.engine.bounds import Lagrangian
-from colgen.engine.checks import check_master_solution, check_pricing
+from colgen.engine.checks import check_pricing
 from colgen.engine.loop import solve
 from colgen.errors import ContractError, refuse_class
-from colgen.master import MasterProblem
 from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.problem import Problem, Rows, Variables
 from colgen.result import Status
 from colgen.strategy import Strategy
 
-__all__ = ["check_master", "check_oracles"]
-
-_CLOSE = 1e-6
+CLOSE = 1e-6
 
 
 def check_oracles(problem: Problem, every_column: Columns | None = None, *, trials: int = 20) -> None:
@@ -63,7 +58,7 @@ def check_oracles(problem: Problem, every_column: Columns | None = None, *, tria
                 _check_against_all(border, type(oracle).__name__, request, priced, every_column)
     if every_column:
         result = solve(problem, strategy=Strategy())
-        same = result.status == reference.status and _close(result.objective, reference.objective)
+        same = result.status == reference.status and close(result.objective, reference.objective)
         if not same and result.status != Status.UNPROVEN:
             raise ContractError(
                 f"the oracles end {result.status} at {result.objective:.9g} ({result.message}), "
@@ -82,7 +77,7 @@ def _check_against_all(
         np.vstack([batch.costs, batch.matrix(count).toarray()]).T for batch in (every, priced.columns)
     )
     for column, key in zip(offered, priced.columns.keys, strict=True):
-        if not np.isclose(known, column, rtol=_CLOSE, atol=1e-12).all(axis=1).any():
+        if not np.isclose(known, column, rtol=CLOSE, atol=1e-12).all(axis=1).any():
             raise ContractError(
                 f"{name}.price returned a column that the problem doesn't have: key {key!r}, "
                 f"cost {column[0]:.9g}, entries {column[1:].tolist()}"
@@ -126,75 +121,10 @@ class _Listed(Problem, PricingOracle):
         return PricingResult(self._columns.take([int(best)]), bound=float(reduced_costs[best]))
 
 
-def check_master(master: MasterProblem, *, trials: int = 10) -> None:
-    """Take a master through `trials` seeded random LPs, adding, removing and re-costing columns.
-
-    Each answer is checked by LP duality, so no other solver is trusted.
-    """
-    refuse_class("master", master)
-    rng, master, name = np.random.default_rng(0), copy.copy(master), type(master).__name__
-    for _ in range(trials):
-        # Rows 0 to 3 are >=, <=, = and ranged. The first columns make them feasible; boxes keep the LP bounded.
-        matrix = np.hstack([np.eye(4), rng.integers(0, 3, (4, 12))])
-        rows = Rows(lower=[2, -np.inf, 3, 1], upper=[np.inf, 5, 3, 4])
-        costs = rng.uniform(-1, 3, 16)
-        lower = np.where(np.arange(16) == 0, 0.5, 0.0)
-        upper = rng.uniform(4, 6, 16)
-        master.load(rows)
-        held = np.arange(0)
-        for step, change in enumerate([np.arange(8), np.arange(8, 16), np.array([4, 9, 10]), None]):
-            if change is None:
-                costs = rng.uniform(-1, 3, 16)
-                master.set_costs(costs[held], 1.0)
-            elif step == 2:
-                master.remove(change)
-                held = np.delete(held, change)
-            else:
-                master.add(
-                    Columns.from_matrix(costs[change], matrix[:, change]), lower[change], upper[change]
-                )
-                held = np.append(held, change)
-            after = f"{name}, after {('add', 'add', 'remove', 'set_costs')[step]}"
-            _check_optimal(master, after, rows, costs[held], matrix[:, held], lower[held], upper[held])
-    for verdict, cost, entries in (("infeasible", 1.0, [1.0, 0.0]), ("unbounded", -1.0, [1.0, 1.0])):
-        master.load(Rows(lower=[1, 1]))
-        master.add(Columns.from_matrix(cost, entries), np.zeros(1), np.full(1, np.inf))
-        if (status := master.solve(math.inf).status) != verdict:
-            raise ContractError(f"{name}.solve calls an {verdict} LP {status!r}")
-
-
-def _check_optimal(
-    master: MasterProblem, after: str, rows: Rows, costs: Floats, matrix: Floats, lower: Floats, upper: Floats
-) -> None:
-    solution = master.solve(math.inf)
-    check_master_solution(master, solution, len(rows), len(costs))
-    if solution.values is None or solution.duals is None or solution.objective is None:
-        raise ContractError(f"{after}: an LP that has an optimum is called {solution.status!r}")
-    values, activity = solution.values, matrix @ solution.values
-    if max(*(lower - values), *(values - upper), *(rows.lower - activity), *(activity - rows.upper)) > _CLOSE:
-        raise ContractError(f"{after}: the values break a row or a bound; are they in the columns' order?")
-    if not _close(solution.objective, float(costs @ values)):
-        raise ContractError(
-            f"{after}: the objective is {solution.objective}, but the values cost {costs @ values}"
-        )
-
-    def proven(duals: Floats) -> bool:
-        reduced, duals = costs - duals @ matrix, np.where(np.abs(duals) > 1e-9, duals, 0.0)
-        sides = np.where(duals > 0, rows.lower, np.where(duals < 0, rows.upper, 0.0))
-        return _close(
-            float(duals @ sides + reduced @ np.where(reduced > 0, lower, upper)), float(costs @ values)
-        )
-
-    if not proven(solution.duals):
-        hint = (
-            "that is a wrong dual sign" if proven(-solution.duals) else "either they or the values are wrong"
-        )
-        raise ContractError(f"{after}: the duals don't prove the values optimal; {hint}")
-
-
 def _slack(size: float) -> float:
-    return _CLOSE * (abs(size) or 1.0) if math.isfinite(size) else 0.0
+    return CLOSE * (abs(size) or 1.0) if math.isfinite(size) else 0.0
 
 
-def _close(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=_CLOSE, abs_tol=1e-9)
+def close(one: float, other: float) -> bool:
+    """Compare two objectives."""
+    return math.isclose(one, other, rel_tol=CLOSE, abs_tol=1e-9)
