@@ -2,7 +2,9 @@
 
 from functools import cached_property
 
-from colgen.arrays import Floats, Ints
+import numpy as np
+
+from colgen.arrays import Flags, Floats, Ints
 from colgen.columns import Columns
 
 
@@ -37,6 +39,8 @@ class Pool:
         `values` and `ages` are attributes too.
     """
 
+    _barred: Flags | None = None
+
     def __init__(
         self,
         columns: Columns | Batches,
@@ -65,5 +69,9 @@ class Pool:
 
     @cached_property
     def reduced_costs(self) -> Floats:
-        """At the master's duals, of shape (k,). Larger is worse, also when the problem maximises."""
-        return self._cost_weight * self.columns.costs - self.columns.dot(self._duals)
+        """At the master's duals, of shape (k,). Larger is worse, also when the problem maximises.
+
+        A column that a branching decision forbids never shows as improving.
+        """
+        reduced = self._cost_weight * self.columns.costs - self.columns.dot(self._duals)
+        return reduced if self._barred is None else np.where(self._barred, np.abs(reduced), reduced)

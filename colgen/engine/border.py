@@ -11,8 +11,8 @@ import numpy as np
 
 from colgen.arrays import Floats
 from colgen.columns import Columns
-from colgen.engine.checks import check_columns, check_rows
-from colgen.oracle import PricingRequest
+from colgen.engine.checks import check_columns, check_pricing, check_rows
+from colgen.oracle import PricingOracle, PricingRequest, PricingResult
 from colgen.problem import Problem, Rows, Variables, with_infinities
 from colgen.result import Callback
 
@@ -68,6 +68,11 @@ class Border:
         own.flags.writeable = False
         master_duals = None if master_duals is None else self.cost_weight * master_duals
         return PricingRequest(duals=own, master_duals=master_duals, maximise=self.problem.maximise, **rest)
+
+    def price(self, oracle: PricingOracle, request: PricingRequest) -> tuple[PricingResult, Floats]:
+        """Ask an oracle. Give its checked answer, and its columns' reduced costs, both in its own direction."""
+        priced = oracle.price(request)
+        return priced, check_pricing(oracle, request, priced)
 
     def reporting(self, callback: Callback | None) -> Callback | None:
         """Let a callback see its iterations in the problem's own direction."""

@@ -66,6 +66,12 @@ def check_columns(columns: Columns, row_count: int, owner: object, method: str) 
 
 def check_pricing(oracle: PricingOracle, request: PricingRequest, priced: PricingResult) -> Floats:
     """Hold an oracle's claims against the columns that it returned. Give their reduced costs."""
+    check_offer(oracle, request, priced)
+    return check_figures(oracle, request, priced, request.reduced_costs(priced.columns))
+
+
+def check_offer(oracle: PricingOracle, request: PricingRequest, priced: PricingResult) -> None:
+    """Require a result with sound columns."""
     if not isinstance(priced, PricingResult):
         raise ContractError(
             f"{name_of(oracle)}.price returned a {name_of(priced)}; return a colgen.PricingResult"
@@ -77,7 +83,13 @@ def check_pricing(oracle: PricingOracle, request: PricingRequest, priced: Pricin
     numbers = np.concatenate([columns.costs, columns.coefficients])
     if np.count_nonzero(np.isfinite(numbers)) < len(numbers):
         check_columns(columns, count, oracle, "price")
-    actual = request.reduced_costs(columns)
+
+
+def check_figures(
+    oracle: PricingOracle, request: PricingRequest, priced: PricingResult, actual: Floats
+) -> Floats:
+    """Hold an oracle's claims against its columns' `actual` reduced costs, and pass those on."""
+    columns = priced.columns
     if priced.reduced_costs is not None:
         _check_claims(f"{name_of(oracle)}.price", request, priced, actual)
     if priced.bound is None:

@@ -58,22 +58,21 @@ def solve(
         raise InputError(f"problem must be an instance of a colgen.Problem subclass, not {problem!r}")
     chosen, border = Strategy.of(strategy), Border(problem)
     limits = chosen.limits.replace(gap=gap, time_limit=time_limit, iteration_limit=iteration_limit)
-    return solve_across(border, chosen, limits, checkpoint, callback)
+    file = None if checkpoint is None else CheckpointFile(checkpoint, problem)
+    return solve_across(border, chosen, limits, file, callback)
 
 
 def solve_across(
     border: Border,
     strategy: Strategy,
     limits: Limits,
-    checkpoint: Checkpoint | FilePath | None,
+    file: CheckpointFile | None,
     callback: Callback | None,
     prepare: Callable[[], None] = lambda: None,
 ) -> Result:
     """Do the work of `solve`. `prepare` runs first, and Ctrl-C or an error in it ends the run as usual."""
     run = Run(limits, border.reporting(callback))
-    loop = Loop(
-        border, strategy, run, None if checkpoint is None else CheckpointFile(checkpoint, border.problem)
-    )
+    loop = Loop(border, strategy, run, file)
 
     def work() -> Verdict:
         prepare()
@@ -91,9 +90,16 @@ def solve_across(
 class Loop:
     """Column generation, in minimising form, within the limits of `run`."""
 
-    def __init__(self, border: Border, strategy: Strategy, run: Run, file: CheckpointFile | None) -> None:
+    def __init__(
+        self,
+        border: Border,
+        strategy: Strategy,
+        run: Run,
+        file: CheckpointFile | None,
+        master: RestrictedMaster | None = None,
+    ) -> None:
         self.border, self.strategy, self.run, self.file, self.opened = border, strategy, run, file, False
-        self.master = RestrictedMaster(border, strategy.master)
+        self.master = RestrictedMaster(border, strategy.master) if master is None else master
         self.pricer = Pricer(border, self.master, strategy, run.limits.gap)
         self.times: defaultdict[str, float] = defaultdict(float)
 
@@ -137,6 +143,8 @@ class Loop:
             return Status.INFEASIBLE, "no choice of columns can meet the rows"
         if self.run.deadline.expired:
             return TIME_IS_UP
+        if self.pricer.satisfied:
+            return STOPPED
         if candidates is None and not self.master.boxed_in:
             return diagnose(self.border, self.master, self.pricer)
         if len(self.run.history) + 1 == limits.iteration_limit:

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from colgen.columns import Columns
 from colgen.deadline import Deadline
 from colgen.engine.border import Border
 from colgen.engine.bounds import Lagrangian, least_of, relative_gap
-from colgen.engine.checks import ONE_PER_BLOCK, check_bound_at_optimum, check_pricing, name_of, slack_of
+from colgen.engine.checks import ONE_PER_BLOCK, check_bound_at_optimum, name_of, slack_of
 from colgen.engine.duplicates import column_hashes, first_sightings
 from colgen.engine.restricted_master import RestrictedMaster
 from colgen.errors import ContractError, refuse_class
@@ -49,6 +49,8 @@ class Pricer:
         The bound and the duals that prove it.
     infeasible : bool
         Whether phase 1 has proven that the rows can't be met.
+    enough : callable or None
+        Says, of an objective and a bound, that further pricing would be of no use.
     last : (PricingOracle, PricingResult) or None
         The latest answer of an oracle, for a diagnosis.
     """
@@ -61,6 +63,7 @@ class Pricer:
         self._stabiliser = None if master.lp.extended else copy.copy(strategy.stabiliser)
         self.proof: tuple[float, Floats | None] = (-math.inf, None)
         self.infeasible = False
+        self.enough: Callable[[float, float], bool] | None = None
         self._claim: _Claim | None = None  # the one that the proof, or infeasibility, rests on
         self.last: tuple[PricingOracle, PricingResult] | None = None
 
@@ -68,6 +71,11 @@ class Pricer:
     def gap(self) -> float:
         """The gap between the master's objective and the bound."""
         return relative_gap(self._master.best[0], self.proof[0], self._problem.absolute_gap)
+
+    @property
+    def satisfied(self) -> bool:
+        """Whether the objective and the bound are `enough`."""
+        return self.enough is not None and self.enough(self._master.best[0], self.proof[0])
 
     def open(self, saved: DualStart | None) -> None:
         """Fetch the problem's oracles, and the better of its dual start and a checkpoint's."""
@@ -100,7 +108,7 @@ class Pricer:
         """Price until some column improves the master, the gap closes, or nothing is left to try."""
         master = self._master
         for duals, own in self._points():
-            if self.gap <= self._wanted_gap or deadline.expired:
+            if self.gap <= self._wanted_gap or deadline.expired or self.satisfied:
                 break
             candidates, bound, claim = self._run_chain(duals, own, deadline, times)
             if master.phase == 1:
@@ -144,8 +152,7 @@ class Pricer:
         )
         candidates, bound, claim = None, -math.inf, None
         for oracle in self._oracles:
-            priced = oracle.price(request)
-            at_request = check_pricing(oracle, request, priced)
+            priced, at_request = border.price(oracle, request)
             self.last = (oracle, priced)
             for step, seconds in priced.times.items():
                 times[step] += seconds
@@ -172,6 +179,7 @@ class Pricer:
         suspect = master.stuck > 0 and master.stuck % _PATIENCE == 0
         if len(kept) > 1 or (len(kept) and suspect):
             known = column_hashes(master.columns) if suspect else None
+            known = known if known is None or master.barred is None else known[~master.barred]
             kept = kept[first_sightings(column_hashes(offered)[kept], known)]
         if not len(kept):
             return None
@@ -194,8 +202,8 @@ class Pricer:
         claimant, request, least = self._claim
         for oracle in self._oracles:
             if oracle is not claimant:
-                priced = oracle.price(request)
-                best = self._border.inward(check_pricing(oracle, request, priced)).min(initial=math.inf)
+                priced, reduced_costs = self._border.price(oracle, request)
+                best = self._border.inward(reduced_costs).min(initial=math.inf)
                 if best < least - slack_of(request, priced.columns):
                     self.proof, own = (-math.inf, None), self._border.outward
                     raise ContractError(

@@ -32,7 +32,8 @@ class _Point(NamedTuple):
 class RestrictedMaster:
     """Drives a `MasterProblem`, and reports in the problem's units, in minimising form.
 
-    The LP's columns are the ordinary variables, then a box's or phase 1's artificial ones, then the generated ones.
+    The LP's columns are the ordinary variables, then the generated ones. A box's or phase 1's artificial columns stand
+    among the latter, after the `_early` ones.
 
     Attributes
     ----------
@@ -40,18 +41,18 @@ class RestrictedMaster:
         For how many solves in a row the objective has not improved.
     boxed_in : bool
         Whether the last solve leaned on the box, and so met the rows only with its help.
+    barred : ndarray of bool or None
+        The generated columns that a decision holds at zero.
     best : (float, point or None)
         The last feasible point and its objective. It is replaced in one step, so Ctrl-C can't tear it.
     """
 
     def __init__(self, border: Border, master: MasterProblem) -> None:
         self._border, self._problem, self.lp = border, border.problem, copy.copy(master)
-        self.rows = border.rows
         self.variables = border.variables
-        self._row_units = None if master.extended else self.rows.units
-        units = 1.0 if self._row_units is None else self._row_units
-        self._sides = Rows(lower=self.rows.lower / units, upper=self.rows.upper / units)
-        self.phase, self._loosened = 2, False
+        self._take_rows(border.rows)
+        self.phase, self._early = 2, 0
+        self.barred: Flags | None = None
         self._batches = Batches()
         self.best: tuple[float, _Point | None] = (math.inf, None)
         self.duals: Floats | None = None
@@ -87,7 +88,10 @@ class RestrictedMaster:
     def open(self, saved: Columns | None) -> None:
         """Build the first LP, from the problem's start and a checkpoint's columns."""
         start = self._border.start
-        self._track(start if saved is None else distinct(Columns.concatenate([saved, start])))
+        self._begin(start if saved is None else distinct(Columns.concatenate([saved, start])))
+
+    def _begin(self, columns: Columns) -> None:
+        self._track(columns)
         costs = np.concatenate([self.variables.columns.costs, self.columns.costs])
         self._cost_unit = scaling.cost_unit(costs, np.ones(len(costs)), 0.0, 0.0) or 1.0
         if not len(costs):  # solvers disagree about an LP without columns
@@ -164,13 +168,24 @@ class RestrictedMaster:
         if self.stuck and len(self) <= _CROWDED * len(self.rows):
             return 0  # at a degenerate vertex, idle columns are what holds the duals in place
         leaving = chosen & (self.pool.values <= 0) & (self.pool.reduced_costs > self.tolerance)
-        if not leaving.any() or not self._deletions_left:
+        if not leaving.any() or not self._deletions_left or self._early:
             return 0
         self._deletions_left -= 1
-        positions, staying = leaving.nonzero()[0], ~leaving
-        self.lp.remove(positions + self._first_generated)
-        self._batches, self._last_used = Batches([self.columns.take(staying)]), self._last_used[staying]
-        return len(positions)
+        self._drop(leaving)
+        return int(np.count_nonzero(leaving))
+
+    def _drop(self, leaving: Flags) -> None:
+        self.lp.remove(leaving.nonzero()[0] + self._first_generated)
+        self._batches, self._last_used = Batches([self.columns.take(~leaving)]), self._last_used[~leaving]
+
+    def _take_rows(self, rows: Rows) -> None:
+        self.rows, self._loosened = rows, False
+        units = self._row_units = None if self.lp.extended else rows.units
+        self._sides = rows if units is None else Rows(lower=rows.lower / units, upper=rows.upper / units)
+
+    @property
+    def _lp_rows(self) -> Rows:
+        return Rows(lower=self._sides.lower / self._value_unit, upper=self._sides.upper / self._value_unit)
 
     @property
     def _first_generated(self) -> int:
@@ -200,8 +215,8 @@ class RestrictedMaster:
             self.lp.add(self._scaled(columns, weight), zeros, zeros + np.inf)
 
     def _load(self) -> None:
-        unit, fixed = self._value_unit, self._fixed
-        self.lp.load(Rows(lower=self._sides.lower / unit, upper=self._sides.upper / unit))
+        unit, fixed, self._early = self._value_unit, self._fixed, 0
+        self.lp.load(self._lp_rows)
         if self.lp.extended:
             self.lp.set_costs(np.zeros(0), self._weight)
         if len(fixed):
@@ -227,8 +242,8 @@ class RestrictedMaster:
         self._load()
 
     def _end_phase_one(self) -> None:
-        self.lp.remove(np.arange(len(self._fixed), self._first_generated))
-        self._artificials, self.phase, self._lowest_level = Columns.empty(), 2, math.inf
+        self.lp.remove(np.arange(len(self._fixed), self._first_generated) + self._early)
+        self._artificials, self.phase, self._early, self._lowest_level = Columns.empty(), 2, 0, math.inf
         self.lp.set_costs(self._costs() / self._cost_unit, self._weight)
 
     def _loosen_rows(self) -> None:
@@ -267,10 +282,13 @@ class RestrictedMaster:
         self.duals = np.zeros(len(self.rows)) if lp.duals is None else lp.duals * unit
         if self._row_units is not None:
             self.duals /= self._row_units
-        values = self._values[self._first_generated :]
+        values = self._values[self._first_generated + self._early :]
+        if self._early:
+            values = np.append(self._values[len(self._fixed) :][: self._early], values)
         self._last_used[values > 0] = self._solves
         ages = self._solves - self._last_used
         self.pool = Pool(self._batches, values=values, ages=ages, duals=self.duals, cost_weight=weight)
+        self.pool._barred = self.barred
         objective = self._level + self._border.inward(self._problem.constant)
         if self._box is not None:
             violation = self._values[len(self._fixed) : self._first_generated].sum()

@@ -11,7 +11,7 @@ from colgen.engine.border import Border
 from colgen.engine.loop import solve_across
 from colgen.engine.verdict import Verdict, gap_verdict
 from colgen.errors import refuse_class
-from colgen.kit import DEFAULT_GAP, OPTIMAL_GAP, FilePath, Run, distinct, require_number
+from colgen.kit import DEFAULT_GAP, OPTIMAL_GAP, CheckpointFile, FilePath, Run, distinct, require_number
 from strategies.integer.branching import BranchingRule
 from strategies.integer.diving import Diving, dive
 from strategies.integer.restricted_mip import RestrictedMip, solve_restricted, try_the_start
@@ -84,7 +84,8 @@ def solve_integer(
     limits = chosen.limits.replace(
         gap=min(1e-9, chosen.limits.gap), time_limit=share * run.deadline.remaining
     )
-    lp = solve_across(border, chosen, limits, checkpoint, callback, lambda: try_the_start(state))
+    file = None if checkpoint is None else CheckpointFile(checkpoint, problem)
+    lp = solve_across(border, chosen, limits, file, callback, lambda: try_the_start(state))
     result = functools.partial(_result, state, lp)
     return result(run.attempt(lambda: _search(state, lp, heuristics, node_limit), result))
 
