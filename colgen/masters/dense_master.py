@@ -46,10 +46,15 @@ class DenseMaster(MasterProblem):
         self._inverse: Inverse | None = None
         self._wanted: Flags | None = None  # after a change, the basis to make before the next solve
         self._highs: HighsMaster | None = None
+        self._duals: Floats
+        self._margins: Floats
         self._changed = False  # until then, no dual simplex is compiled
-        if count not in _ROWS:
+        if not self._suits(count):
             self._highs = HighsMaster()
             self._highs.load(rows)
+
+    def _suits(self, rows: int) -> bool:
+        return rows in _ROWS
 
     def add(self, columns: Columns, lower: Floats, upper: Floats) -> None:
         if self._highs is not None:
@@ -106,16 +111,41 @@ class DenseMaster(MasterProblem):
             if basic is None
             else np.concatenate([basic[:count], np.ones(added, dtype=bool), basic[count:]])
         )
-        self._basis, self._changed = None, True
+        self._changed = True
+        if self._basis is None or self._inverse is None:
+            self._basis = None
+            return
+        from colgen.masters.inverse_kernel import bordered
+
+        self._inverse = bordered(
+            self._inverse, np.hstack([np.zeros((added, count)), entries])[:, self._basis]
+        )
+        self._basis = np.append(self._basis + added * (self._basis >= count), np.arange(count, count + added))
+        self._duals, self._margins = np.append(self._duals, np.zeros(added)), _margins(count + added)
 
     def delete_rows(self, positions: Ints) -> None:
         if self._highs is not None:
             return self._highs.delete_rows(positions)
         staying = np.ones(len(self._columns), dtype=bool)
         staying[positions] = False
-        self._wanted, self._basis, self._changed = self.save_basis(), None, True
+        self._wanted, self._changed, rows = self.save_basis(), True, staying[: len(self._rows)]
+        # Once a row's slack is basic, the rest of the inverse doesn't depend on that row.
+        if (
+            self._basis is not None
+            and self._inverse
+            and _exchange(self._lay_out(), self._inverse, ~staying, Deadline())
+        ):
+            from colgen.masters.inverse_kernel import shrunk
+
+            self._inverse = shrunk(self._inverse, places := staying[self._basis], rows)
+            self._basis, self._duals, self._margins = (
+                self._basis[places],
+                self._duals[rows],
+                self._margins[places],
+            )
+        else:
+            self._basis = None
         self._keep(staying)
-        rows = staying[: len(self._rows)]
         self._rows = Rows(lower=self._rows.lower[rows], upper=self._rows.upper[rows])
         self._columns = only_rows(self._columns, rows)
 
@@ -268,6 +298,13 @@ class DenseMaster(MasterProblem):
         measure_edges(lp, self._inverse)
         error, violation = refresh(lp, self._inverse, everything)
         return violation if error < _ACCURACY else None
+
+
+class DenseAtAnySize(DenseMaster):
+    """For so many solves that compiling pays, however small the LP."""
+
+    def _suits(self, rows: int) -> bool:
+        return True
 
 
 def _exchange(lp: "Simplex", inverse: "Inverse", wanted: Flags, deadline: Deadline) -> bool:

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from colgen.arrays import Floats, Ints
-from colgen.runtime.compiled import subroutine
+from colgen.arrays import Flags, Floats, Ints
+from colgen.runtime.compiled import kernel, subroutine
 
 DELAY = 24  # a multiple of 6
 
@@ -30,10 +30,48 @@ class Inverse(NamedTuple):
 
 def of_slack_basis(size: int) -> Inverse:
     """The inverse of −I."""
+    inverse = _zeros(size)
+    np.fill_diagonal(inverse.stored, -1.0)
+    return inverse
+
+
+def bordered(inverse: Inverse, entries: Floats) -> Inverse:
+    """The inverse after adding rows, with these entries in the basic columns, and their slacks."""
+    size, larger = entries.shape[1], of_slack_basis(sum(entries.shape))
+    apply_every_update(inverse)
+    larger.stored[:size, :size] = old = inverse.stored[:size]
+    larger.stored[:size, size:] = np.einsum("ri,ti->rt", old, entries)
+    return larger
+
+
+def shrunk(inverse: Inverse, positions: Flags, rows: Flags) -> Inverse:
+    """The inverse on the marked positions and rows, if the other positions hold the other rows' slacks."""
+    smaller = _zeros(size := int(np.count_nonzero(rows)))
+    apply_every_update(inverse)
+    smaller.stored[:size] = inverse.stored[: len(rows)][rows][:, positions]
+    return smaller
+
+
+def _zeros(size: int) -> Inverse:
     even = size + size % 2
-    stored = np.zeros((even, size))
-    np.fill_diagonal(stored, -1.0)
-    return Inverse(stored, np.zeros((DELAY, size)), np.zeros((DELAY, even)), np.zeros(1, dtype=np.int64))
+    return Inverse(
+        np.zeros((even, size)), np.zeros((DELAY, size)), np.zeros((DELAY, even)), np.zeros(1, dtype=np.int64)
+    )
+
+
+@kernel
+def apply_every_update(inverse: Inverse) -> None:
+    """Bring `stored` up to date."""
+    _catch_up(inverse)
+
+
+@subroutine
+def _catch_up(inverse: Inverse) -> None:
+    stored, lefts, rights, waiting = inverse
+    for r in range(stored.shape[1]):
+        for k in range(waiting[0]):
+            _add_multiple(stored[r], -rights[k, r], lefts[k])
+    waiting[0] = 0
 
 
 @subroutine
@@ -74,11 +112,8 @@ def transposed_times(inverse: Inverse, vector: Floats, out: Floats) -> None:
 @subroutine
 def add_squared_rows(inverse: Inverse, out: Floats) -> None:
     """Add the squared length of each row of B⁻¹."""
-    stored, lefts, rights, waiting = inverse
-    for k in range(waiting[0]):
-        for r in range(len(out)):
-            _add_multiple(stored[r], -rights[k, r], lefts[k])
-    waiting[0] = 0
+    _catch_up(inverse)
+    stored = inverse.stored
     for r in range(len(out)):
         for i in range(len(out)):
             out[i] += stored[r, i] ** 2

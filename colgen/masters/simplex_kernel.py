@@ -167,7 +167,7 @@ def measure_edges(lp: Simplex, inverse: Inverse) -> None:
     by_row, total = np.empty((len(lp.basis), width), dtype=np.float32), np.zeros(width, dtype=np.float32)
     inverse_kernel.sketch(inverse, lp.probes, by_row)
     for j in range(len(lp.movable)):
-        for e in range(starts[j], starts[j + 1]):
+        for e in range(starts[j], starts[j + 1] if lp.lower[j] < lp.upper[j] else starts[j]):
             factor, r = np.float32(coefficients[e]), rows[e]
             for c in range(width):
                 total[c] += factor * by_row[r, c]
