@@ -16,6 +16,7 @@ from colgen.files.text import FilePath
 from colgen.masters.appsi import AppsiSolver
 from colgen.runtime.compiled import kernel, subroutine
 from colgen.runtime.memory import fits_in_memory, require_memory
+from colgen.runtime.progress import with_progress
 from colgen.runtime.terminal import counted
 from colgen.strategy import DEFAULT_GAP
 
@@ -47,6 +48,7 @@ __all__ = [
     "require_number",
     "subroutine",
     "unknown_name",
+    "with_progress",
     "write_csv",
     "write_json",
 ]
