@@ -1,7 +1,7 @@
 """What a run returns."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -59,6 +59,8 @@ class Iteration:
         Seconds since the run began.
     times : mapping
         Seconds spent in "master", "pricing" and "update", and in any steps that the oracle names.
+    nodes, open_nodes, cuts : int
+        In an integer search: the nodes solved after the root, those that wait, and the cuts in the last node's master.
     """
 
     number: int
@@ -72,6 +74,9 @@ class Iteration:
     pivots: int
     elapsed: float
     times: Mapping[str, float]
+    nodes: int = field(default=0, metadata={"colgen": "added"})
+    open_nodes: int = field(default=0, metadata={"colgen": "added"})
+    cuts: int = field(default=0, metadata={"colgen": "added"})
 
 
 Callback = Callable[[Iteration], object]

@@ -5,14 +5,19 @@ from strategies.commands import SolveCommand
 from strategies.comparison import Comparison, Trial, compare
 from strategies.configuration import from_dict, from_toml
 from strategies.deletion import CapPool, DeleteIdle
-from strategies.integer.branching import BranchingRule
 from strategies.integer.diving import Diving
+from strategies.integer.heuristics import Every
 from strategies.integer.restricted_mip import RestrictedMip
 from strategies.integer.result import IntegerResult
 from strategies.integer.solving import solve_integer
 from strategies.policies import AllColumns, BestColumns, FirstColumns
 from strategies.pricing.by_block import ByBlock
 from strategies.pricing.knapsack import Knapsack
+from strategies.rules.branching import BranchingRule, Node
+from strategies.rules.ryan_foster import RowPair, RyanFoster
+from strategies.rules.separation import Separator
+from strategies.rules.subset_rows import SubsetRow, SubsetRowCuts
+from strategies.rules.sums import SumBound, SumBranching
 from strategies.smoothing import Smoothing
 from strategies.workers import Workers
 
@@ -25,12 +30,21 @@ __all__ = [
     "Comparison",
     "DeleteIdle",
     "Diving",
+    "Every",
     "FirstColumns",
     "IntegerResult",
     "Knapsack",
+    "Node",
     "RestrictedMip",
+    "RowPair",
+    "RyanFoster",
+    "Separator",
     "Smoothing",
     "SolveCommand",
+    "SubsetRow",
+    "SubsetRowCuts",
+    "SumBound",
+    "SumBranching",
     "Trial",
     "Workers",
     "compare",

@@ -19,9 +19,11 @@ from colgen.files.checkpoint import Checkpoint, CheckpointFile
 from colgen.files.text import FilePath
 from colgen.problem import DualStart, Problem
 from colgen.result import Callback, Result, Status
+from colgen.runtime.progress import with_progress
 from colgen.strategy import DEFAULT_GAP, Limits, Strategy
 
 
+@with_progress
 def solve(
     problem: Problem,
     *,
@@ -31,6 +33,7 @@ def solve(
     iteration_limit: int | None = None,
     checkpoint: Checkpoint | FilePath | None = None,
     callback: Callback | None = None,
+    progress: bool = False,
 ) -> Result:
     """Solve a problem's linear program by column generation.
 
@@ -48,6 +51,9 @@ def solve(
         Resume from this file if it exists, and save the columns and the bound to it as the run goes on.
     callback : callable, optional
         Called with each `Iteration`. Returning True stops the run.
+    progress : bool
+        Show the run as it goes: a live line on a terminal or in a notebook, and otherwise plain lines on standard
+        error.
 
     Returns
     -------
@@ -153,6 +159,8 @@ class Loop:
 
     def delete(self) -> int:
         pool, rules = self.master.pool, (self.strategy.policy, self.strategy.deletion)
+        if len(self.master) <= self.master.kept:
+            return 0
         choices = [choice for rule in rules if rule is not None and len(choice := rule.leaving(pool))]
         if not choices:
             return 0

@@ -51,6 +51,8 @@ class Pricer:
         Whether phase 1 has proven that the rows can't be met.
     enough : callable or None
         Says, of an objective and a bound, that further pricing would be of no use.
+    plain_rounds : int
+        So many more rounds go without the stabiliser.
     last : (PricingOracle, PricingResult) or None
         The latest answer of an oracle, for a diagnosis.
     """
@@ -62,7 +64,7 @@ class Pricer:
         # Without a bound to steer by, a stabiliser would only add rounds.
         self._stabiliser = None if master.lp.extended else copy.copy(strategy.stabiliser)
         self.proof: tuple[float, Floats | None] = (-math.inf, None)
-        self.infeasible = False
+        self.infeasible, self.plain_rounds = False, 0
         self.enough: Callable[[float, float], bool] | None = None
         self._claim: _Claim | None = None  # the one that the proof, or infeasibility, rests on
         self.last: tuple[PricingOracle, PricingResult] | None = None
@@ -130,7 +132,8 @@ class Pricer:
     def _points(self) -> Iterator[tuple[Floats, bool]]:
         assert self._master.duals is not None
         own = self._lagrangian.admissible(self._master.duals)
-        if self._stabiliser is not None and self._master.phase == 2:
+        self.plain_rounds -= 1
+        if self._stabiliser is not None and self._master.phase == 2 and self.plain_rounds < 0:
             for duals in self._stabiliser.propose(own):
                 yield self._lagrangian.admissible(duals), False
         yield own, True

@@ -41,6 +41,8 @@ class RestrictedMaster:
         For how many solves in a row the objective has not improved.
     boxed_in : bool
         Whether the last solve leaned on the box, and so met the rows only with its help.
+    kept : int
+        The loop deletes nothing from a pool of at most this size.
     barred : ndarray of bool or None
         The generated columns that a decision holds at zero.
     best : (float, point or None)
@@ -51,7 +53,7 @@ class RestrictedMaster:
         self._border, self._problem, self.lp = border, border.problem, copy.copy(master)
         self.variables = border.variables
         self._take_rows(border.rows)
-        self.phase, self._early = 2, 0
+        self.phase, self._early, self.kept = 2, 0, 0
         self.barred: Flags | None = None
         self._batches = Batches()
         self.best: tuple[float, _Point | None] = (math.inf, None)

@@ -15,16 +15,16 @@ from colgen.columns import Columns
 from colgen.errors import InputError, refuse_class, require_number
 from colgen.files.formats import require_version
 from colgen.files.identity import stable_hash
+from colgen.files.plain_data import decode, encode
 from colgen.files.storage import atomically, check_writable
 from colgen.files.text import FilePath
 from colgen.problem import DualStart, Problem
 
-FORMAT, VERSION = "colgen checkpoint", 1
+FORMAT, VERSION = "colgen checkpoint", 2
 
 _ARRAYS = ("costs", "starts", "rows", "coefficients")
 _NOTE = "note_"
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
-_CONTAINERS: dict[str, Any] = {"tuple": tuple, "list": list, "frozenset": frozenset, "set": set}
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,9 @@ class CheckpointFile:
         rows = problem.rows()
         self._identity = stable_hash([problem.identity(), rows.lower, rows.upper, problem.maximise])
         self.notes: dict[str, Any] = {}
+        self._search: dict[str, Any] | None = (
+            None  # an integer search's state, which passes on as the notes do
+        )
         self.columns, self.proof = self._read()
 
     @property
@@ -72,10 +75,11 @@ class CheckpointFile:
         if proof is None or proof.bound is None or not math.isfinite(proof.bound):
             proof = DualStart(duals=np.zeros(0))
         header = {"format": FORMAT, "version": VERSION, "problem": self._identity, "bound": proof.bound}
+        header["search"] = self._search
         arrays: dict[str, Any] = {name: getattr(columns, name) for name in _ARRAYS} | {"duals": proof.duals}
         arrays |= {_NOTE + name: array for name, array in self.notes.items()}
         if columns.keys.dtype.hasobject:
-            header["keys"] = [_encode(key) for key in columns.keys.tolist()]
+            header["keys"] = [encode(key) for key in columns.keys.tolist()]
         else:
             arrays["keys"] = columns.keys
         with atomically(self._path) as file:
@@ -98,7 +102,8 @@ class CheckpointFile:
                     raise InputError(
                         f"{path}: this checkpoint is of other input; remove it, or name another file"
                     )
-                keys = [_decode(key) for key in header["keys"]] if "keys" in header else arrays["keys"]
+                keys = [decode(key) for key in header["keys"]] if "keys" in header else arrays["keys"]
+                self._search = header.get("search")
                 proof = DualStart(duals=arrays["duals"], bound=header["bound"])
                 costs, starts, rows, coefficients = (arrays[name] for name in _ARRAYS)
                 self.notes = {
@@ -113,35 +118,3 @@ class CheckpointFile:
             raise InputError(
                 f"{path}: this is no checkpoint, or a damaged one ({error}); remove it, or name another file"
             ) from None
-
-
-def _encode(key: Any) -> Any:
-    """Write a key as JSON. There is no pickle, so loading a checkpoint can't run code."""
-    if isinstance(key, np.generic):
-        key = key.item()
-    if key is None or isinstance(key, str | int | float):
-        return key
-    if isinstance(key, np.ndarray) and key.dtype.kind in "biufU":
-        return {"array": key.tolist(), "dtype": key.dtype.str}
-    if isinstance(key, dict):
-        return {"dict": [[_encode(name), _encode(item)] for name, item in key.items()]}
-    for name, kind in _CONTAINERS.items():
-        if type(key) is kind:
-            return {name: [_encode(item) for item in key]}
-    raise InputError(
-        f"a checkpoint can't hold a column key of type {type(key).__name__}; "
-        "make keys from numbers, text, arrays, and plain tuples, lists, sets and dicts"
-    )
-
-
-def _decode(key: Any) -> Any:
-    if not isinstance(key, dict):
-        return key
-    if "array" in key:
-        return np.array(key["array"], dtype=key["dtype"])
-    ((name, items),) = key.items()
-    return (
-        {_decode(k): _decode(v) for k, v in items}
-        if name == "dict"
-        else _CONTAINERS[name](map(_decode, items))
-    )

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from colgen.errors import InputError
 from colgen.result import BaseResult
 
@@ -26,7 +28,7 @@ def axes_for(ax: Any) -> Any:
 
 
 def plot_convergence(result: BaseResult, *, ax: Any = None) -> Any:
-    """Draw the objective and the proven bound by iteration. Return the axes."""
+    """Draw the objective, any incumbent and the proven bound by iteration. Return the axes."""
     ax = axes_for(ax)
     from matplotlib.ticker import MaxNLocator
 
@@ -51,6 +53,7 @@ def plot_convergence(result: BaseResult, *, ax: Any = None) -> Any:
                 drawstyle="steps-post",
                 label=label,
             )
+    _zoom(ax, result)
     if ax.lines:
         ax.legend(frameon=False)
     else:
@@ -59,3 +62,26 @@ def plot_convergence(result: BaseResult, *, ax: Any = None) -> Any:
     ax.set(xlabel="iteration", title=f"{result.status}, gap {result.gap:.2g}")
     ax.grid(alpha=0.3)
     return ax
+
+
+def _zoom(ax: Any, result: BaseResult) -> None:
+    """Let early figures run off the picture, if they would flatten the rest."""
+    curves = [np.asarray(line.get_ydata(), dtype=float) for line in ax.lines]
+    if not curves:
+        return
+    # Of an LP, the later half. Of a search, every bound and the later half of the incumbents.
+    late = [step for step in result.history if step.phase == 3]
+    incumbents = list(dict.fromkeys(step.objective for step in late if math.isfinite(step.objective)))
+    shown = incumbents[len(incumbents) // 2 :] + [step.bound for step in late if math.isfinite(step.bound)]
+    shown += [figure for curve in curves for figure in curve[-1 if late else len(curve) // 2 :]]
+    everything = np.concatenate(curves)
+    low, high = min(shown), max(shown)
+    if high - low <= 1e-7 * abs(high):  # go back to the nearest figure that differs
+        others = everything[np.abs(everything - low) > 2e-7 * abs(high)]
+        nearest = others[np.abs(others - low).argmin()] if len(others) > 3 else low
+        low, high = min(low, nearest), max(high, nearest)
+    if 1e-7 * abs(high) < high - low < np.ptp(everything) / 4:
+        ax.set_ylim(
+            max(low - (high - low), everything.min() - (high - low) / 10),
+            min(high + (high - low), everything.max() + (high - low) / 10),
+        )

@@ -77,7 +77,13 @@ def to_json(value: Any) -> str:
 def plain_data(value: Any) -> Any:
     """Convert to dicts, lists, strings and finite numbers."""
     if dataclasses.is_dataclass(value):
-        return {field.name: plain_data(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        parts = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+        return {
+            field.name: plain_data(part)
+            for field, part in parts
+            if field.metadata.get("colgen") != "added"
+            or part != field.default  # so older files are saved as they were
+        }
     if isinstance(value, Mapping):
         return {key: plain_data(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):

@@ -55,7 +55,7 @@ def check_oracles(problem: Problem, every_column: Columns | None = None, *, tria
             priced = oracle.price(request)
             check_pricing(oracle, request, priced)
             if every_column:
-                _check_against_all(border, type(oracle).__name__, request, priced, every_column)
+                check_against_all(border, type(oracle).__name__, request, priced, every_column)
     if every_column:
         result = solve(problem, strategy=Strategy())
         same = result.status == reference.status and close(result.objective, reference.objective)
@@ -69,9 +69,10 @@ def check_oracles(problem: Problem, every_column: Columns | None = None, *, tria
             raise ContractError("a bound cut off the optimum; check min_total, max_total and min_cost")
 
 
-def _check_against_all(
+def check_against_all(
     border: Border, name: str, request: PricingRequest, priced: PricingResult, every: Columns
 ) -> None:
+    """Hold an oracle's columns and bound against all columns."""
     count, own = len(request.duals), border.outward
     known, offered = (
         np.vstack([batch.costs, batch.matrix(count).toarray()]).T for batch in (every, priced.columns)
@@ -82,7 +83,7 @@ def _check_against_all(
                 f"{name}.price returned a column that the problem doesn't have: key {key!r}, "
                 f"cost {column[0]:.9g}, entries {column[1:].tolist()}"
             )
-    if priced.bound is not None:
+    if priced.bound is not None and len(every):
         reduced_costs = border.inward(request.reduced_costs(every))
         best, bound = int(reduced_costs.argmin()), float(np.min(border.inward(priced.bound)))
         if bound > reduced_costs[best] + _slack(np.abs(request.duals).max(initial=0)):

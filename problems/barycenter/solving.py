@@ -4,7 +4,7 @@ from typing import Any
 
 import colgen
 from colgen import Status
-from colgen.kit import DEFAULT_GAP, FilePath, Run, relative_gap
+from colgen.kit import DEFAULT_GAP, FilePath, Run, relative_gap, with_progress
 from problems.barycenter.best_known import BestKnown
 from problems.barycenter.dantzig_wolfe.reformulation import DantzigWolfe, choose_pair
 from problems.barycenter.formulation import Formulation, TupleProblem
@@ -23,6 +23,7 @@ from problems.barycenter.strategy import Strategy
 from strategies import AllColumns
 
 
+@with_progress
 def solve(
     points: Arrays | Dataset,
     masses: Masses = None,
@@ -37,6 +38,7 @@ def solve(
     executor: Any = None,
     checkpoint: colgen.Checkpoint | FilePath | None = None,
     callback: colgen.Callback | None = None,
+    progress: bool = False,
 ) -> Result:
     """Find an exact Wasserstein barycenter of discrete measures, with a proven bound.
 
@@ -64,6 +66,8 @@ def solve(
         Resume from this file if it exists, and save the columns and the bound to it as the run goes on.
     callback : callable, optional
         Called with each `colgen.Iteration`. Returning True stops the run.
+    progress : bool
+        Show the run as it goes.
 
     Returns
     -------

@@ -1,7 +1,7 @@
 """The Dantzig-Wolfe master of a partitioned model, and branching on its original variables."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -29,7 +29,7 @@ from problems.blocks.highs_oracle import HighsOracle
 from problems.blocks.partition import LINKING, Partition
 from problems.blocks.scaling import Units, units_of
 from problems.blocks.subproblem import BLOCK, IS_RAY, VALUES, Subproblem, VariableBound
-from strategies import BranchingRule, ByBlock
+from strategies import BranchingRule, ByBlock, Node
 
 OracleMaker = Callable[[Subproblem], PricingOracle]
 Oracles = OracleMaker | Mapping[Hashable, OracleMaker] | None
@@ -145,12 +145,19 @@ class Decomposition(Problem, BranchingRule):
         return x
 
     def branch(self, solution: Solution) -> list[Decision]:
-        """Branch on the most fractional of the blocks' integer variables, upwards first."""
+        return next(self._splits(solution), [])
+
+    def branch_candidates(self, node: Node) -> Iterator[list[Decision]]:
+        assert node.solution is not None
+        return self._splits(node.solution)
+
+    def _splits(self, solution: Solution) -> Iterator[list[Decision]]:
+        """Offer the blocks' integer variables, the most fractional first, and upwards first."""
         x, parts = self.answer(solution), self.parts
         distances = np.abs(x - np.round(x)) * (self.linear.integer & (parts.of_variable != LINKING))
         if distances.max(initial=0) <= 1e-7:
             if not distances.any() or not misses(self.compact, self.linear.rounded(x)).any():
-                return []
+                return
             # Beside a big M, even this little matters. A branch helps only where the block's points differ.
             keys = solution.columns.keys
             for block, members in enumerate(self._members):
@@ -158,12 +165,14 @@ class Decomposition(Problem, BranchingRule):
                     (keys[:, BLOCK] == block) & (keys[:, IS_RAY] == 0), VALUES : VALUES + len(members)
                 ]
                 distances[members] *= (points < x[members]).any(axis=0) & (points > x[members]).any(axis=0)
-            if not distances.any():
-                return []
-        j = int(distances.argmax())
-        block, floor = int(parts.of_variable[j]), math.floor(x[j])
-        variable = int(self._members[block].searchsorted(j))
-        return [VariableBound(block, variable, least=floor + 1), VariableBound(block, variable, most=floor)]
+        worthwhile = np.count_nonzero(distances > distances.max(initial=0) / 100)
+        for j in (-distances).argsort(kind="stable")[:worthwhile].tolist():
+            block, floor = int(parts.of_variable[j]), math.floor(x[j])
+            variable = int(self._members[block].searchsorted(j))
+            yield [
+                VariableBound(block, variable, least=floor + 1),
+                VariableBound(block, variable, most=floor),
+            ]
 
 
 class BlockPricing(ByBlock):

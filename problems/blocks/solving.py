@@ -10,7 +10,7 @@ import numpy as np
 
 import colgen
 from colgen import BaseResult, Status
-from colgen.kit import DEFAULT_GAP, FilePath, Run
+from colgen.kit import DEFAULT_GAP, FilePath, Run, with_progress
 from problems.blocks.confirmation import TOO_WIDE, Found, confirmed
 from problems.blocks.decomposition import Decomposition, Oracles
 from problems.blocks.extraction import LinearModel, extract
@@ -50,6 +50,7 @@ class Result(BaseResult):
         )
 
 
+@with_progress
 def solve(
     model: Any,
     blocks: Any = None,
@@ -63,6 +64,7 @@ def solve(
     executor: Any = None,
     checkpoint: colgen.Checkpoint | FilePath | None = None,
     callback: colgen.Callback | None = None,
+    progress: bool = False,
 ) -> Result:
     """Solve a linear Pyomo model by Dantzig-Wolfe decomposition, and by branch-and-price if it has integers.
 
@@ -79,7 +81,7 @@ def solve(
     oracles : callable or dict of callables, optional
         Makes a `colgen.PricingOracle` from a `Subproblem`: one for all blocks, or one per block's key or
         position. HiGHS prices the others, and steps in when such an oracle finds and proves nothing.
-    strategy, gap, time_limit, checkpoint, callback : optional
+    strategy, gap, time_limit, checkpoint, callback, progress : optional
         As in `colgen.solve`.
     node_limit : int, optional
         Of branch-and-price. 0 stops after the root and its heuristics.

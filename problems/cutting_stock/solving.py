@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import colgen
-from colgen.kit import DEFAULT_GAP, FilePath, Run
+from colgen.kit import DEFAULT_GAP, FilePath, Run, with_progress
 from problems.cutting_stock.arc_flow import ArcBranching
 from problems.cutting_stock.formulation import CuttingStock
 from problems.cutting_stock.order import Length
@@ -26,6 +26,7 @@ NODE_LIMIT = 500
 AUTO = Strategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoothing(0.7))
 
 
+@with_progress
 def solve(
     widths: Iterable[Length],
     demands: Iterable[float] | None = None,
@@ -37,6 +38,7 @@ def solve(
     node_limit: int | None = NODE_LIMIT,
     checkpoint: colgen.Checkpoint | FilePath | None = None,
     callback: colgen.Callback | None = None,
+    progress: bool = False,
 ) -> Result:
     """Cut the demanded pieces from as few rolls as possible.
 
@@ -48,7 +50,7 @@ def solve(
         The default is one of each.
     capacity : number
         The width of a roll.
-    strategy, gap, time_limit, checkpoint, callback : optional
+    strategy, gap, time_limit, checkpoint, callback, progress : optional
         As in `colgen.solve`.
     node_limit : int or None
         Of branch-and-price. None searches until the plan is proven optimal, which can take very long.

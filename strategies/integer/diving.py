@@ -1,16 +1,19 @@
 """Diving with further pricing, and limited backtracking."""
 
-import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from colgen import Result, Solution, Status
+from colgen import Columns, Solution, Variables
 from colgen.engine.duplicates import column_hashes
 from colgen.kit import require_number
-from strategies.integer.node import Node
-from strategies.integer.state import WHOLE, SearchState, fractional
+from strategies.integer.relaxation import Relaxation, Solved, WarmStart
+from strategies.integer.restriction import Restriction, VariableRange
+from strategies.integer.state import SearchState
+from strategies.rules.decisions import WHOLE, fractional
+
+_Level = tuple[Iterator[tuple[Restriction, frozenset[int]]], float, WarmStart | None, Columns, int]
 
 _GAP = 1e-5  # a dive proves nothing, so it needn't sit out an LP's long tail
 
@@ -35,33 +38,47 @@ class Diving:
         require_number("depth", self.depth, least=0, whole=True)
 
 
-def dive(state: SearchState, settings: Diving, node: Node, lp: Result) -> None:
-    """Search depth first below a solved node. A choice that was passed over stays taboo further down."""
-    stack = [(_choices(state, settings, node, lp, frozenset(), 0), lp, 0)]
+def dive(state: SearchState, settings: Diving, top: Solved, columns: Columns) -> None:
+    """Search depth first below a solved node, without its cuts.
+
+    A choice that was passed over stays taboo further down.
+    """
+    assert top.solution is not None
+    lp, node = Relaxation(state, columns), Restriction(path=top.node.path)
+    stack: list[_Level] = [
+        (_choices(state, settings, node, top.solution, frozenset(), 0), top.bound, None, columns, 0)
+    ]
     while stack:
-        choices, parent, depth = stack[-1]
+        choices, bound, start, columns, depth = stack[-1]
         choice = next(choices, None)
-        if choice is None or state.hopeless(parent.bound):
+        if choice is None or state.hopeless(bound):
             stack.pop()
             continue
         child, taboo = choice
         if depth >= settings.depth:
             stack.pop()  # it has no other choice, so let its columns go
-        result = state.solve(dataclasses.replace(child, duals=parent.duals), parent.columns, _GAP)
-        feasible = result.answer is not None and not state.offer_if_whole(result.answer, result.objective)
-        state.report(result)
-        if feasible and result.status is not Status.STOPPED:
-            stack.append((_choices(state, settings, child, result, taboo, depth + 1), result, depth + 1))
+        solved = lp.solve(child, start, known=columns, gap=_GAP, settles=False)
+        solution = solved.solution
+        feasible = solution is not None and not state.offer_if_whole(
+            child.completed(solution), solved.objective
+        )
+        state.report(solved.history)
+        if feasible and solution is not None:
+            below = _choices(state, settings, child, solution, taboo, depth + 1)
+            stack.append((below, solved.bound, lp.warm_start(solved), lp.columns, depth + 1))
 
 
 def _choices(
-    state: SearchState, settings: Diving, node: Node, lp: Result, taboo: frozenset[int], depth: int
-) -> Iterator[tuple[Node, frozenset[int]]]:
+    state: SearchState,
+    settings: Diving,
+    node: Restriction,
+    solution: Solution,
+    taboo: frozenset[int],
+    depth: int,
+) -> Iterator[tuple[Restriction, frozenset[int]]]:
     """Yield the children of a node, most promising first."""
-    solution = lp.solution
-    assert solution is not None
     if not fractional(solution.values).any():
-        yield from ((child, taboo) for child in _round_a_variable(node, solution))
+        yield from ((node.deciding(one), taboo) for one in _round_a_variable(state.variables, solution))
         return
     values, hashes = solution.values, column_hashes(solution.columns).tolist()
     free = np.array([mark not in taboo for mark in hashes])
@@ -81,13 +98,13 @@ def _choices(
                 return
 
 
-def _round_a_variable(node: Node, solution: Solution) -> Iterator[Node]:
+def _round_a_variable(variables: Variables, solution: Solution) -> Iterator[VariableRange]:
     values = solution.variables
-    distances = np.where(node.variables.integer & fractional(values), np.abs(values - np.round(values)), 1)
+    distances = np.where(variables.integer & fractional(values), np.abs(values - np.round(values)), 1)
     if not (distances < 1).any():
         return
     variable = int(distances.argmin())
     nearest = np.round(values[variable])
     for target in (nearest, nearest + np.sign(values[variable] - nearest)):
-        if child := node.bounding(variable, target, target):
-            yield child
+        if (fixing := VariableRange(variable, target, target)).suits(variables):
+            yield fixing

@@ -30,12 +30,11 @@ class RestrictedMip:
 def solve_restricted(state: SearchState, settings: RestrictedMip, columns: Columns) -> None:
     """Offer the best solution that HiGHS finds in at most a quarter of the time left."""
     _search(state, columns, {"mip_max_nodes": settings.node_limit}, state.run.deadline.remaining / 4)
-    state.report()
 
 
 def try_the_start(state: SearchState) -> None:
     """Offer the problem's start columns, each taken once, or else in any whole amounts that are quick to find."""
-    start, variables = state.border.start, state.root.variables
+    start, variables = state.border.start, state.variables
     if state.best[1] is not None or not len(start) or state.strategy.master.extended:
         return
     once = Solution(
@@ -50,7 +49,7 @@ def try_the_start(state: SearchState) -> None:
 
 
 def _search(state: SearchState, columns: Columns, limits: dict[str, float], seconds: float) -> None:
-    variables = state.root.variables
+    variables = state.variables
     if state.strategy.master.extended or not len(columns):  # HiGHS wouldn't see the master's own rows
         return
     options = {"mip_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-7} | limits

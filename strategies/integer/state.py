@@ -1,38 +1,19 @@
-"""What the parts of an integer search share: the incumbent, the bound, the limits, and how to solve a node."""
+"""What the parts of an integer search share: the incumbent, the bound and the limits."""
 
 import dataclasses
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from colgen import (
-    Columns,
-    ContractError,
-    Decision,
-    Iteration,
-    Limits,
-    Result,
-    Solution,
-    Status,
-    Strategy,
-)
+from colgen import ContractError, InputError, Iteration, Solution, Strategy
 from colgen.engine.border import Border
-from colgen.engine.loop import Loop
-from colgen.errors import refuse_class
-from colgen.kit import Flags, Floats, Ints, Run, relative_gap
-from strategies.integer.branching import BranchingRule
-from strategies.integer.node import Node, NodeProblem
-
-WHOLE = 1e-6
-"""A value this close to an integer counts as one."""
-
-
-def fractional(values: Floats) -> Flags:
-    """Mark the values that aren't whole."""
-    return np.abs(values - np.round(values)) > WHOLE
+from colgen.kit import Floats, Ints, Run, relative_gap
+from strategies.integer.node_border import Watch
+from strategies.rules.chain import Chain
+from strategies.rules.decisions import WHOLE, fractional
 
 
 def _in_use(solution: Solution, values: Floats) -> Solution:
@@ -47,16 +28,26 @@ class SearchState:
     best : (float, Solution or None)
         The incumbent.
     bound : float
+    nodes, open_nodes, cuts : int
+        As in an `Iteration`.
+    after_a_step : callable
+        Runs before each report, when the search is in a state that can be saved.
     """
 
-    def __init__(self, border: Border, strategy: Strategy, run: Run, branching: BranchingRule | None) -> None:
+    def __init__(self, border: Border, strategy: Strategy, run: Run, rules: Chain) -> None:
         problem = self.problem = border.problem
         self.border, self.strategy, self.run = border, strategy, run
-        self.root = Node(variables=border.variables)
         self.best: tuple[float, Solution | None] = (math.inf, None)
         self.bound = -math.inf
-        self.nodes, self._warned, self._heedful = 0, False, set[int]()
-        self.oracles, self.rows, self.branching = problem.oracles(), border.rows, branching
+        self.nodes = self.open_nodes = self.cuts = 0
+        self._warned, self.watch = False, Watch()
+        self.oracles, self.rows, self.variables, self.rules = (
+            problem.oracles(),
+            border.rows,
+            border.variables,
+            rules,
+        )
+        self.after_a_step: Callable[[], None] = lambda: None
 
     @property
     def gap(self) -> float:
@@ -86,22 +77,41 @@ class SearchState:
         if objective < self.best[0] and not len(self.broken_rows(solution)):
             self.best = (objective, solution)
 
+    def accept(self, solution: Solution) -> None:
+        """Offer a caller's solution, or refuse it."""
+        variables = self.variables
+        if not isinstance(solution, Solution):
+            raise InputError(
+                f"an incumbent, or what a heuristic finds, must be a colgen.Solution, not {solution!r}"
+            )
+        if len(solution.variables) != len(variables):
+            raise InputError(
+                f"the incumbent must give values for the problem's {len(variables)} ordinary variables"
+            )
+        for row in self.broken_rows(solution)[:1]:
+            raise InputError(f"the incumbent breaks row {row}")
+        inside = np.all((variables.lower <= solution.variables) & (solution.variables <= variables.upper))
+        if not (
+            inside and np.all(solution.values >= 0) and self.offer_if_whole(solution, self.cost(solution))
+        ):
+            raise InputError("the incumbent's values must be whole numbers within their bounds")
+
     def offer_if_whole(self, solution: Solution, objective: float) -> bool:
         """Offer a solution if it counts as integer, and say whether it does."""
-        integer = self.root.variables.integer
-        if fractional(solution.variables[integer]).any():
+        integer, rules = self.variables.integer, self.rules
+        if fractional(solution.variables[integer]).any() or rules.splits(
+            whole := _in_use(solution, solution.values)
+        ):
             return False
-        rule, whole = self.branching, _in_use(solution, solution.values)
-        if self.decisions(whole) if rule is not None else fractional(whole.values).any():
-            return False
-        whole = rule.whole(whole) if rule is not None else whole
-        mixes = getattr(rule, "fractional_values", False)
-        if not mixes and not fractional(whole.values).any():
+        whole = rules.whole(whole)
+        if not rules.mixes and not fractional(whole.values).any():
             whole = _in_use(whole, np.round(whole.values))
-        elif not mixes and not self._warned:
+        elif not rules.mixes and not rules.trusted:
+            return False
+        elif not rules.mixes and not self._warned:
             self._warned = True
             warnings.warn(
-                f"{type(rule).__name__}.branch gave no decision for fractional column values, so they count as an "
+                f"{rules.name}.branch gave no decision for fractional column values, so they count as an "
                 "integer solution. If that is meant, set fractional_values = True on the rule; "
                 "if not, the result is wrong",
                 stacklevel=2,
@@ -112,66 +122,42 @@ class SearchState:
         self.offer(whole, objective + self.cost(whole) - self.cost(solution))
         return True
 
-    def decisions(self, solution: Solution) -> Sequence[Decision]:
-        """Ask the rule how to branch."""
-        assert self.branching is not None
-        decisions = list(self.branching.branch(solution) or ())
-        for decision in decisions:
-            refuse_class(f"a decision of {type(self.branching).__name__}.branch", decision, ContractError)
-        return decisions
-
     def broken_rows(self, solution: Solution) -> Ints:
         """Find the rows that a solution violates, as rounding it may have done."""
         if self.strategy.master.extended:  # its own variables count in the rows, unseen
             return np.zeros(0, dtype=np.intp)
         rows = self.rows
         activity = solution.columns.activity(solution.values, len(rows))
-        activity += self.root.variables.columns.activity(solution.variables, len(rows))
+        activity += self.variables.columns.activity(solution.variables, len(rows))
         slack = 1e-6 * (1.0 if rows.units is None else rows.units) + 1e-12 * np.abs(activity)
         return np.flatnonzero((activity < rows.lower - slack) | (activity > rows.upper + slack))
 
     def cost(self, solution: Solution) -> float:
         """Compute the objective of a solution."""
-        ordinary = self.root.variables.columns.costs @ solution.variables
+        ordinary = self.variables.columns.costs @ solution.variables
         return self.border.inward(
             float(solution.columns.costs @ solution.values + ordinary + self.problem.constant)
         )
-
-    def solve(self, node: Node, known: Columns, gap: float = 1e-9) -> Result:
-        """Solve a node's LP, but only until its bound shows it to be hopeless.
-
-        It also stops once its gap is within `gap`, and in the tree once the rounded bound can rise no further.
-        The result's solution is what is left after the fixings, its answer is the whole solution, and its
-        columns have the problem's own rows.
-        """
-
-        def enough(step: Iteration) -> bool:
-            settled = not len(node.fixed) and self.rounded(step.bound) >= self.rounded(step.objective)
-            return settled or self.hopeless(step.bound)
-
-        problem = NodeProblem(self.border, self.oracles, node, known, self._heedful)
-        run = Run(Limits(gap=gap, time_limit=self.run.deadline.remaining), enough)
-        loop = Loop(Border(problem), self.strategy, run, None)
-        result = loop.result(loop.iterate(proving=not len(node.fixed)))
-        if problem.fault and result.status in (Status.STALLED, Status.UNPROVEN):
-            result = dataclasses.replace(result, message=problem.fault)
-        solution = result.solution
-        if solution is not None:
-            solution = dataclasses.replace(solution, columns=problem.strip(solution.columns))
-        return dataclasses.replace(result, columns=problem.strip(result.columns), solution=solution)
 
     def standing(self) -> dict[str, Any]:
         """Give the objective, the bound and the gap."""
         return {"objective": self.best[0], "bound": min(self.bound, self.best[0]), "gap": self.gap}
 
-    def report(self, result: Result | None = None) -> None:
-        """Record one step of the search, and end the run if it should be the last."""
-        steps, stages = result.history if result else (), ("master", "pricing", "update")
+    def report(self, steps: Sequence[Iteration] = ()) -> None:
+        """Record one step of the search, and end the run if it should be the last.
+
+        `steps` are its passes of the loop.
+        """
+        self.after_a_step()
+        stages = ("master", "pricing", "update")
         self.run.report(
             phase=3,
             columns=steps[-1].columns if steps else 0,
             times={name: sum(step.times.get(name, 0.0) for step in steps) for name in stages},
             **{name: sum(getattr(step, name) for step in steps) for name in ("added", "removed", "pivots")},
+            nodes=self.nodes,
+            open_nodes=self.open_nodes,
+            cuts=self.cuts,
             **self.standing(),
         )
         if (verdict := self.run.verdict(self.gap)) or self.run.stopped:

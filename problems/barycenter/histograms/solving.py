@@ -6,7 +6,7 @@ import numpy as np
 
 import colgen
 from colgen import Status
-from colgen.kit import DEFAULT_GAP, FilePath, Floats, Run, relative_gap
+from colgen.kit import DEFAULT_GAP, FilePath, Floats, Run, relative_gap, with_progress
 from problems.barycenter.best_known import BestKnown
 from problems.barycenter.formulation import TupleProblem
 from problems.barycenter.histograms.instance import Bins
@@ -22,6 +22,7 @@ from problems.barycenter.strategy import Strategy
 from problems.barycenter.threads import Threads
 
 
+@with_progress
 def solve_histograms(
     histograms: Any,
     *,
@@ -34,6 +35,7 @@ def solve_histograms(
     iteration_limit: int | None = None,
     checkpoint: colgen.Checkpoint | FilePath | None = None,
     callback: colgen.Callback | None = None,
+    progress: bool = False,
 ) -> HistogramResult:
     """Find an exact Wasserstein barycenter of histograms on fixed bins, with a proven bound.
 
@@ -50,7 +52,7 @@ def solve_histograms(
         finite costs. A graph stands for the distances in it.
     weights : (n,) array_like or {"uniform", "size", "inverse-size"}, optional
         Normalised for you. A histogram's size is its number of bins with mass.
-    strategy, gap, time_limit, iteration_limit, checkpoint, callback
+    strategy, gap, time_limit, iteration_limit, checkpoint, callback, progress
         As for `solve`. Whichever oracle a strategy names, pricing searches the sites.
 
     Returns

@@ -107,7 +107,7 @@ def test_other_input_damage_and_newer_formats_are_refused(tmp_path, monkeypatch)
         assert path.read_bytes() == bad
     path.unlink()
     with monkeypatch.context() as patch:
-        patch.setattr(module, "VERSION", 2)
+        patch.setattr(module, "VERSION", module.VERSION + 1)
         barycenter.solve(CLOUDS, checkpoint=path)
     with pytest.raises(colgen.InputError, match="upgrade colgen"):
         barycenter.solve(CLOUDS, checkpoint=path)

@@ -1,0 +1,1 @@
+"""Branching rules and separators: their interfaces, and those that suit many problems."""
