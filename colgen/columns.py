@@ -100,17 +100,14 @@ class Columns:
     @classmethod
     def concatenate(cls, batches: Iterable[Columns]) -> Columns:
         """Join batches, in order."""
-        parts = [batch for batch in batches if len(batch)]
+        parts = [batch for batch in batches if len(batch.costs)]
         if len(parts) <= 1:
             return parts[0] if parts else cls.empty()
-        starts, entries = [parts[0].starts[:1]], 0
-        for part in parts:
-            starts.append(part.starts[1:] + entries)
-            entries += len(part.rows)
+        starts = np.concatenate([parts[0].starts[:1], *[part.lengths for part in parts]]).cumsum()
         alike = len({(part.keys.shape[1:], part.keys.dtype.kind) for part in parts}) == 1
         return cls(
             np.concatenate([part.costs for part in parts]),
-            np.concatenate(starts),
+            starts,
             np.concatenate([part.rows for part in parts]),
             np.concatenate([part.coefficients for part in parts]),
             np.concatenate([p.keys for p in parts]) if alike else [key for p in parts for key in p.keys],
@@ -131,7 +128,11 @@ class Columns:
         lengths.cumsum(out=starts[1:])
         entries = (self.starts[:-1][chosen] - starts[:-1]).repeat(lengths) + np.arange(starts[-1])
         return Columns(
-            self.costs[chosen], starts, self.rows[entries], self.coefficients[entries], self.keys[chosen]
+            self.costs[chosen],
+            starts,
+            self.rows.take(entries),
+            self.coefficients.take(entries),
+            self.keys[chosen],
         )
 
     def with_costs(self, costs: ArrayLike) -> Columns:

@@ -41,11 +41,12 @@ class Lagrangian:
 
     def __init__(self, border: Border, rows: Rows, variables: Variables) -> None:
         self._border, self._variables = border, variables
-        self._least_dual = np.where(np.isfinite(rows.upper), -np.inf, 0.0)
-        self._most_dual = np.where(np.isfinite(rows.lower), np.inf, 0.0)
+        has_lower, has_upper = np.isfinite(rows.lower), np.isfinite(rows.upper)
+        self._least_dual = np.where(has_upper, -np.inf, 0.0)
+        self._most_dual = np.where(has_lower, np.inf, 0.0)
         # A row with one finite side has it in both places, as its dual has only one admissible sign.
-        self._lower = np.nan_to_num(np.where(np.isfinite(rows.lower), rows.lower, rows.upper), posinf=0.0)
-        self._upper = np.where(np.isfinite(rows.upper), rows.upper, self._lower)
+        self._lower = np.where(has_lower, rows.lower, np.where(has_upper, rows.upper, 0.0))
+        self._upper = np.where(has_upper, rows.upper, self._lower)
         self._ranged, self._has_variables = bool((self._lower != self._upper).any()), len(variables) > 0
 
     def admissible(self, duals: Floats) -> Floats:

@@ -187,7 +187,12 @@ class RestrictedMaster:
 
     @property
     def _lp_rows(self) -> Rows:
-        return Rows(lower=self._sides.lower / self._value_unit, upper=self._sides.upper / self._value_unit)
+        sides, unit = self._sides, self._value_unit
+        return (
+            sides
+            if unit == 1 and self.barred is not None
+            else Rows(lower=sides.lower / unit, upper=sides.upper / unit)
+        )
 
     @property
     def _first_generated(self) -> int:

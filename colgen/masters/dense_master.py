@@ -65,7 +65,9 @@ class DenseMaster(MasterProblem):
             self._basis = self._wanted = None
         if self._wanted is not None:
             self._wanted = np.append(self._wanted, np.zeros(len(columns), dtype=bool))
-        bare = Columns(columns.costs, columns.starts, columns.rows, columns.coefficients)
+        bare = Columns(
+            columns.costs, columns.starts, columns.rows, columns.coefficients, np.empty((len(columns), 0))
+        )
         self._columns = Columns.concatenate([self._columns, bare])
         self._state = np.concatenate([self._state, state], axis=1)
 
@@ -325,7 +327,7 @@ def _stride(lp: "Simplex") -> int:
 
 
 def _slacks(count: int) -> Columns:
-    return Columns(0.0, np.arange(count + 1), np.arange(count), np.full(count, -1.0))
+    return Columns(0.0, np.arange(count + 1), np.arange(count), np.full(count, -1.0), np.empty((count, 0)))
 
 
 def _margins(count: int) -> Floats:

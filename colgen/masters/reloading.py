@@ -62,7 +62,7 @@ class Reloading(MasterProblem):
         if sent is None:
             sent = self._sent = np.abs(self._bounds).max(axis=0) > 0
             sent[0] |= not sent.any()  # solvers disagree about an LP without columns
-            master.load(self._rows)
+            master.load(Rows(lower=self._rows.lower, upper=self._rows.upper))  # a copy, which it may change
             if master.extended:
                 master.set_costs(np.zeros(0), self._own_weight)
             master.add(self._columns.take(sent), *self._bounds[:, sent])

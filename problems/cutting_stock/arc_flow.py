@@ -43,17 +43,18 @@ class ArcBranching(BranchingRule):
         self._widths = widths
 
     def branch(self, solution: Solution) -> list[Decision]:
-        flows = self._flows(solution)
-        split = [arc for arc, flow in flows.items() if abs(flow - round(flow)) > 1e-6]
-        if not split:
+        items, positions, flows = self._flows(solution)
+        distances = np.abs(flows - flows.round())
+        if not len(split := np.flatnonzero(distances > 1e-6)):
             return []
-        arc = min(split, key=lambda arc: (arc[0], -abs(flows[arc] - round(flows[arc]))))
-        floor = math.floor(flows[arc])
+        split = split[items[split] == items[split[0]]]
+        best = split[distances[split].argmax()]
+        arc, floor = (int(items[best]), int(positions[best])), math.floor(flows[best])
         return [ArcBound(self._widths, *arc, lower=floor + 1), ArcBound(self._widths, *arc, upper=floor)]
 
     def whole(self, solution: Solution) -> Solution:
         leaving: dict[int, Counter[int]] = {0: Counter()}
-        for (item, position), flow in self._flows(solution).items():
+        for item, position, flow in zip(*(part.tolist() for part in self._flows(solution)), strict=True):
             leaving.setdefault(position, Counter())[item] = round(flow)
         patterns, counts = [], []
         while +leaving[0]:
@@ -69,20 +70,21 @@ class ArcBranching(BranchingRule):
             columns=Columns.from_matrix(1.0, np.array(patterns).T), values=np.array(counts, dtype=float)
         )
 
-    def _flows(self, solution: Solution) -> dict[tuple[int, int], float]:
-        """Add up the flow on each arc (item, position)."""
-        columns, flows = solution.columns, dict[tuple[int, int], float]()
-        entries = (
-            columns.rows,
-            _positions(columns, self._widths),
-            columns.coefficients,
-            solution.values.repeat(columns.lengths),
+    def _flows(self, solution: Solution) -> tuple[Ints, Ints, Floats]:
+        """List the arcs in use, by item and then by position, with their flows."""
+        columns = solution.columns
+        copies = columns.coefficients.astype(np.int64)
+        entries = np.arange(len(copies)).repeat(copies)
+        items, copy = columns.rows[entries], np.arange(len(entries)) - (copies.cumsum() - copies)[entries]
+        positions = _positions(columns, self._widths)[entries] + copy * self._widths[items]
+        order = np.lexsort((positions, items))
+        items, positions, values = (
+            items[order],
+            positions[order],
+            solution.values.repeat(columns.lengths)[entries[order]],
         )
-        for item, first, copies, value in zip(*(part.tolist() for part in entries), strict=True):
-            for copy in range(int(copies)):
-                arc = (item, first + copy * int(self._widths[item]))
-                flows[arc] = flows.get(arc, 0.0) + value
-        return flows
+        firsts = np.flatnonzero((np.diff(items, prepend=-1) != 0) | (np.diff(positions, prepend=-1) != 0))
+        return items[firsts], positions[firsts], np.add.reduceat(values, firsts)
 
 
 def _positions(columns: Columns, widths: Ints) -> Ints:

@@ -10,7 +10,7 @@ from problems.cutting_stock.arc_flow import ArcBranching
 from problems.cutting_stock.formulation import CuttingStock
 from problems.cutting_stock.order import Length
 from problems.cutting_stock.result import Result, result_of
-from strategies import CapPool, Smoothing, solve_integer
+from strategies import CapPool, Diving, Every, RestrictedMip, Smoothing, solve_integer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +21,7 @@ class Strategy(colgen.Strategy):
 
 
 NODE_LIMIT = 500
+_NODES_LIKE_A_MIP = 400  # HiGHS's search of the pool takes about as long, and closes fewer gaps
 
 # A mis-price costs a whole knapsack, so a moderate fixed weight beats the self-adjusting one here.
 AUTO = Strategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoothing(0.7))
@@ -67,9 +68,11 @@ def solve(
     chosen = Strategy.of(strategy)
     run = Run(chosen.limits.replace(gap=gap, time_limit=time_limit))
     problem = CuttingStock(widths, demands, capacity=capacity)
+    short = node_limit is not None and node_limit <= _NODES_LIKE_A_MIP
     found = solve_integer(
         problem,
         strategy=chosen,
+        heuristics=[Diving(), Every(_NODES_LIKE_A_MIP, RestrictedMip(), at_root=short)],
         branching=ArcBranching(problem.order.widths),
         node_limit=node_limit,
         incumbent=problem.first_fit,

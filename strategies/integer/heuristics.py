@@ -1,7 +1,7 @@
 """Running heuristics, at the root and in the tree."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from colgen import Columns, Deadline, InputError, Result, Solution
@@ -17,10 +17,12 @@ Heuristic = Diving | RestrictedMip | Callable[[Result, Deadline], Solution | Non
 
 @dataclass(frozen=True)
 class Every:
-    """Run a `heuristic` at the root, and then in the tree each time that so many `nodes` have been solved."""
+    """Run a `heuristic` in the tree each time that so many `nodes` have been solved, and by default `at_root` too."""
 
     nodes: int
     heuristic: Heuristic
+    _: KW_ONLY
+    at_root: bool = True
 
     def __post_init__(self) -> None:
         require_number("nodes", self.nodes, least=1, whole=True)
@@ -37,7 +39,11 @@ class Heuristics:
     """A search's heuristics, and when each is next due."""
 
     def __init__(self, given: Sequence[Heuristic | Every]) -> None:
-        self.at_the_root = [one.heuristic if isinstance(one, Every) else one for one in given]
+        self.at_the_root = [
+            one.heuristic if isinstance(one, Every) else one
+            for one in given
+            if not isinstance(one, Every) or one.at_root
+        ]
         self._repeated = [one for one in given if isinstance(one, Every)]
         self._last = [0] * len(self._repeated)
         for one in self.at_the_root:

@@ -87,7 +87,7 @@ class Relaxation:
         further. `known` are columns to bring back, which a dive lets the problem adapt.
         """
         state, master, border = self._state, self._master, self._move(node, start, known)
-        close = state.problem.absolute_gap
+        close, issued = state.problem.absolute_gap, master.issued
 
         def enough(objective: float, bound: float) -> bool:
             bound = max(bound, floor)
@@ -111,7 +111,7 @@ class Relaxation:
         objective, (bound, duals) = master.best[0], loop.pricer.proof
         # An oracle's columns are checked against the decisions once per node, until one has been found at fault.
         solution = None if state.hopeless(bound) else master.solution()
-        if solution is not None and (self._forbidden() & ~master.barred).any():
+        if solution is not None and master.issued > issued and (self._forbidden() & ~master.barred).any():
             state.watch.disobeyed = True
             return self.solve(node, None, floor=floor, known=known, gap=gap, passes=passes, settles=settles)
         if solution is not None and border.extra:
@@ -142,8 +142,8 @@ class Relaxation:
         by_decision = dict(zip(map(id, solved.node.decisions), solved.decision_duals.tolist(), strict=True))
         loose = [not by_decision[id(one)] for one in extra] if basic is None else basic[count:]
         self._in_place = WarmStart(
-            self.every_column.take(chosen),
-            self._hashes()[chosen],
+            columns := self.every_column.take(chosen),
+            column_hashes(columns),
             None if basic is None else np.append(basic[:count], basic[count + len(extra) :]),
             frozenset(id(one) for one, slack in zip(extra, loose, strict=False) if not slack),
             solved.duals,
@@ -211,16 +211,17 @@ class Relaxation:
             id(one): verdicts.pop(id(one), (one, 0, _NONE)) for one in self._border.decisions if forbids(one)
         }
         for first in {seen for _, seen, _ in current.values()} - {issued}:
-            keys = [key for key, (_, seen, _) in current.items() if seen == first]
-            unseen = np.arange(serials.searchsorted(first), len(serials))
-            columns = self.every_column if len(unseen) == len(serials) else self.every_column.take(unseen)
-            for key, marks in zip(keys, allowed([current[key][0] for key in keys], columns), strict=True):
+            keys, place = (
+                [key for key, (_, seen, _) in current.items() if seen == first],
+                serials.searchsorted(first),
+            )
+            table = allowed([current[key][0] for key in keys], _from(self.every_column, int(place)))
+            for key, marks, clean in zip(keys, table, np.logical_and.reduce(table, axis=1), strict=True):
                 decision, _, barred = current[key]
-                current[key] = (
-                    decision,
-                    issued,
-                    np.append(barred[_among(barred, serials)], serials[unseen[~marks]]),
-                )
+                if not clean:
+                    barred = np.concatenate([barred, serials[place:][~marks]])
+                    barred = barred[_among(barred, serials)] if len(barred) > len(serials) else barred
+                current[key] = (decision, issued, barred)
         verdicts |= current
         while len(verdicts) > _DECISIONS_REMEMBERED:
             del verdicts[next(iter(verdicts))]
@@ -238,6 +239,13 @@ class Relaxation:
         stamp, _, hashes = self._own
         self._own = (stamp, columns, hashes := column_hashes(columns) if hashes is None else hashes)
         return hashes
+
+
+def _from(columns: Columns, place: int) -> Columns:
+    """Give the columns from a position on, without copying."""
+    first = columns.starts[place]
+    entries = columns.rows[first:], columns.coefficients[first:]
+    return Columns(columns.costs[place:], columns.starts[place:] - first, *entries, columns.keys[place:])
 
 
 def _among(some: Ints, others: Ints) -> Flags:

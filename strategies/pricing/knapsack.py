@@ -29,18 +29,16 @@ class Knapsack:
         from strategies.pricing.knapsack_kernel import Front
 
         self.widths, self.most, self.capacity = widths, most, capacity
-        stages = [
-            (item, copies) for item, total in enumerate(most.tolist()) for copies in _shares(total, singly)
-        ]
-        self._items, self._copies = np.array(stages, dtype=np.int64).reshape(-1, 2).T.copy()
+        self._items, self._copies = _stages(np.asarray(most, dtype=np.int64), singly)
+        stages = len(self._items)
         self._stage_widths = widths[self._items] * self._copies
-        self._limit = max(2, min(limit or MOST_STEPS, capacity + 1, MOST_STEPS // max(1, len(stages)), 2**20))
+        self._limit = max(2, min(limit or MOST_STEPS, capacity + 1, MOST_STEPS // max(1, stages), 2**20))
         room = (2, 2 * self._limit)
         self._front = Front(
             np.empty(room, dtype=np.int64),
             np.empty(room),
             np.empty(room, dtype=np.int64),
-            np.empty((self._limit * len(stages), 2), dtype=np.int32),
+            np.empty((self._limit * stages, 2), dtype=np.int32),
         )
 
     def solve(
@@ -85,9 +83,11 @@ class Knapsack:
 _NO_SPOTS, _NO_AMOUNTS = np.zeros((0, 2), dtype=np.int64), np.zeros(0)
 
 
-def _shares(total: int, singly: bool) -> list[int]:
-    """Split a count into parts whose subsets give every number up to it."""
+def _stages(most: Ints, singly: bool) -> tuple[Ints, Ints]:
+    """Split each item's count into parts whose subsets give every number up to it."""
+    counts = most if singly else np.frexp(most)[1]
+    items = np.arange(len(most)).repeat(counts)
     if singly:
-        return [1] * total
-    parts = [2**power for power in range((total + 1).bit_length() - 1)]
-    return parts + [total - sum(parts)] * (total > sum(parts))
+        return items, np.ones(len(items), dtype=np.int64)
+    powers = 2 ** (np.arange(len(items)) - (counts.cumsum() - counts)[items])
+    return items, np.minimum(powers, most[items] - powers + 1)

@@ -102,8 +102,11 @@ def test_slack_cuts_age_out_and_come_back_from_the_pool():
         [one for one in request.decisions if isinstance(one, SubsetRow)]
         for request in problem.chain[0].requests
     ]
-    assert any(set(nodes[k]) - set(nodes[k + 1]) for k in range(len(nodes) - 1))
-    assert len({id(cut) for cuts in nodes for cut in cuts}) == len(set().union(*nodes))
+    spells = (
+        [held for held, _ in itertools.groupby(id(cut) in map(id, cuts) for cuts in nodes)]
+        for cut in nodes[20]
+    )
+    assert any(spell.count(True) > 1 for spell in spells)
 
 
 def test_rounds_end_when_they_tail_off():
