@@ -7,7 +7,7 @@ import numpy as np
 
 from colgen import Columns, HighsMaster, Rows, Variables
 from colgen.kit import Floats
-from problems.blocks.extraction import LinearModel
+from problems.blocks.inputs.extraction import LinearModel
 from problems.blocks.scaling import Units
 
 

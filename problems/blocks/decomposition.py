@@ -24,11 +24,11 @@ from colgen import (
 from colgen.kit import Floats
 from problems.blocks.compact import Compact
 from problems.blocks.confirmation import mended, misses
-from problems.blocks.extraction import LinearModel
-from problems.blocks.highs_oracle import HighsOracle
-from problems.blocks.partition import LINKING, Partition
+from problems.blocks.inputs.extraction import LinearModel
+from problems.blocks.inputs.partition import LINKING, Partition
+from problems.blocks.pricing.highs_oracle import HighsOracle
+from problems.blocks.pricing.subproblem import BLOCK, IS_RAY, VALUES, Subproblem, VariableBound
 from problems.blocks.scaling import Units, units_of
-from problems.blocks.subproblem import BLOCK, IS_RAY, VALUES, Subproblem, VariableBound
 from strategies import BranchingRule, ByBlock, Node
 
 OracleMaker = Callable[[Subproblem], PricingOracle]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colgen.kit import Floats
-from problems.blocks.extraction import LinearModel
+from problems.blocks.inputs.extraction import LinearModel
 from problems.blocks.tightening import implied_bounds
 
 _HARMLESS = 2.0**-10, 2.0**14  # a model whose numbers all lie in this range is left as it is

@@ -13,8 +13,8 @@ from colgen import BaseResult, Status
 from colgen.kit import DEFAULT_GAP, FilePath, Run, with_progress
 from problems.blocks.confirmation import TOO_WIDE, Found, confirmed
 from problems.blocks.decomposition import Decomposition, Oracles
-from problems.blocks.extraction import LinearModel, extract
-from problems.blocks.partition import LINKING, partition
+from problems.blocks.inputs.extraction import LinearModel, extract
+from problems.blocks.inputs.partition import LINKING, partition
 from strategies import Diving, IntegerResult, solve_integer
 
 _ROWS_FOR_DENSE = range(1000)  # a block's columns are dense

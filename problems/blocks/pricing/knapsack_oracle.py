@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from colgen import InputError, PricingOracle, PricingRequest, PricingResult
-from problems.blocks.subproblem import Subproblem
+from problems.blocks.pricing.subproblem import Subproblem
 from strategies import Knapsack
 
 

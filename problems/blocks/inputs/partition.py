@@ -7,7 +7,7 @@ import numpy as np
 
 from colgen import InputError
 from colgen.kit import Ints
-from problems.blocks.extraction import LinearModel
+from problems.blocks.inputs.extraction import LinearModel
 
 LINKING = -1
 

@@ -16,7 +16,7 @@ from colgen import (
     Variables,
 )
 from colgen.kit import Flags, Floats
-from problems.blocks.subproblem import Subproblem
+from problems.blocks.pricing.subproblem import Subproblem
 from problems.blocks.tightening import origin_of, without_big_ms
 
 _LP = {"dual_feasibility_tolerance": 1e-7, "presolve": "off"}

@@ -1,0 +1,1 @@
+"""Models and their blocks: from Pyomo, from files, or by detection."""

@@ -1,0 +1,1 @@
+"""Pricing the blocks. Begin at rounds.py."""
