@@ -175,10 +175,17 @@ class HighsMaster(MasterProblem):
         highs.changeColsIntegrality(len(marked), marked, np.ones(len(marked), dtype=np.uint8))
         set_options(highs, {"time_limit": time_limit})
         run_in_thread(highs)
-        info, verdict = highs.getInfo(), _VERDICTS.get(status_name(highs.getModelStatus()), "failed")
+        info, status = highs.getInfo(), status_name(highs.getModelStatus())
+        verdict = _VERDICTS.get(status, "failed")
         values = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
-        proven = len(marked) and verdict in ("optimal", "time_limit")
+        proven = len(marked) and (
+            verdict in ("optimal", "time_limit") or status in ("kSolutionLimit", "kObjectiveTarget")
+        )
         return verdict, values, info.mip_dual_bound if proven else -math.inf
+
+    def earlier_solutions(self) -> list[Floats]:
+        """List the values that `branch_and_bound` found on its way, with the option ``mip_improving_solution_save``."""
+        return [np.array(one.col_value) for one in self._highs.getSavedMipSolutions()[:-1]]
 
     def _run_with(self, options: dict[str, Any]) -> Any:
         set_options(self._highs, options)

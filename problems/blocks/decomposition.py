@@ -1,35 +1,35 @@
-"""The Dantzig-Wolfe master of a partitioned model, and branching on its original variables."""
+"""The Dantzig-Wolfe master of a partitioned model."""
 
-import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from functools import cached_property
+import functools
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
 from colgen import (
     Columns,
-    Deadline,
-    Decision,
     DualStart,
     InputError,
     PricingOracle,
     PricingRequest,
     Problem,
-    Result,
     Rows,
     Solution,
     Variables,
 )
 from colgen.kit import Floats
-from problems.blocks.compact import Compact
-from problems.blocks.confirmation import mended, misses
+from problems.blocks.compact import Compact, Relaxed
+from problems.blocks.identical import kinds_of
 from problems.blocks.inputs.extraction import LinearModel
 from problems.blocks.inputs.partition import LINKING, Partition
-from problems.blocks.pricing.highs_oracle import HighsOracle
-from problems.blocks.pricing.subproblem import BLOCK, IS_RAY, VALUES, Subproblem, VariableBound
+from problems.blocks.layout import Layout
+from problems.blocks.pricing.knapsack_oracle import KnapsackOracle
+from problems.blocks.pricing.knapsacks import Form, knapsack_form
+from problems.blocks.pricing.rounds import BlockPricing
+from problems.blocks.pricing.subproblem import Subproblem
 from problems.blocks.scaling import Units, units_of
-from strategies import BranchingRule, ByBlock, Node
+
+_RADIUS = 0.02  # of the box around the compact LP's duals, as a share of their size
 
 OracleMaker = Callable[[Subproblem], PricingOracle]
 Oracles = OracleMaker | Mapping[Hashable, OracleMaker] | None
@@ -38,58 +38,84 @@ Oracles = OracleMaker | Mapping[Hashable, OracleMaker] | None
 _IDENTITY = ("matrix", "row_lower", "row_upper", "costs", "constant", "maximise", "lower", "upper", "integer")
 
 
-class Decomposition(Problem, BranchingRule):
-    """The rows are the linking ones, then one convexity row per block. The answer is the model's vector x."""
+class Decomposition(Problem):
+    """The rows are the linking ones, then one convexity row per kind of block. The answer is the model's vector x.
 
-    fractional_values = True
+    Attributes
+    ----------
+    relaxed : Relaxed or None
+        The compact LP, if it has been solved.
+    first : Solution or None
+        An integer solution to begin with.
+    """
 
     def __init__(
-        self, linear: LinearModel, parts: Partition, oracles: Oracles, executor: Any, deadline: Deadline
+        self, linear: LinearModel, parts: Partition, oracles: Oracles, executor: Any, *, merge: bool
     ) -> None:
         self._given, linear = linear, linear.with_infinities()  # checkpoints hash the numbers as given
-        self.linear, self.parts, self._deadline, self._units = linear, parts, deadline, units_of(linear)
+        self.linear, self.parts, self._units = linear, parts, units_of(linear)
         self.compact = Compact(linear, self._units)
+        self.relaxed: Relaxed | None = None
+        self.first: Solution | None = None
         self.only_rounding_can_fail = oracles is None and bool((self._units.rows != 1).any())
         sizes = np.abs(linear.costs * self._units.variables)
         self.absolute_gap = Problem.absolute_gap * sizes[sizes > 0].min(initial=1.0)
         self.maximise, self.constant = linear.maximise, linear.constant
-        self.min_total = self.max_total = np.ones(len(parts.names))
-        costly = linear.costs != 0
         self.integer_objective = bool(
-            linear.integer[costly].all() and not np.any(np.append(linear.costs, linear.constant) % 1)
+            linear.integer[linear.costs != 0].all()
+            and not np.any(np.append(linear.costs, linear.constant) % 1)
         )
-        self._links = np.flatnonzero(parts.of_row == LINKING)
-        self._linking = linear.matrix[self._links].tocsc()
-        self._members = [np.flatnonzero(parts.of_variable == block) for block in range(len(parts.names))]
-        self._free = np.flatnonzero(parts.of_variable == LINKING)
-        self._key_length = VALUES + max(map(len, self._members), default=0)
-        blocks = self._blocks = [self._subproblem(block) for block in range(len(parts.names))]
-        self._pricing = BlockPricing(_block_oracles(blocks, oracles), executor=executor)
-        ones = np.ones(len(blocks))
+        makers = _makers(parts.names, oracles)
+        mergeable = np.array([merge and maker in (None, KnapsackOracle) for maker in makers], dtype=bool)
+        layout = self.layout = Layout(linear, parts, kinds_of(linear, parts, mergeable))
+        self.min_total = self.max_total = counts = layout.counts.astype(np.float64)
+        self._linking, self._free = (
+            linear.matrix[layout.links].tocsc(),
+            np.flatnonzero(parts.of_variable == LINKING),
+        )
+        makers, subproblem = [makers[block] for block in layout.blocks], functools.cache(self._subproblem)
+        own = {kind: maker(subproblem(kind)) for kind, maker in enumerate(makers) if maker}
+        own = {
+            kind: oracle for kind, oracle in own.items() if type(oracle) is not KnapsackOracle
+        }  # it is built in
+        forms = {kind: form for kind in range(len(makers)) if kind not in own and (form := self._form(kind))}
+        self.pricing = BlockPricing(layout, forms, subproblem, own, executor)
+        units = np.append(self._units.rows[layout.links], np.ones(len(counts)))
         self._rows = Rows(
-            lower=np.append(self._given.row_lower[self._links], ones),
-            upper=np.append(self._given.row_upper[self._links], ones),
-            units=np.append(self._units.rows[self._links], ones) if (self._units.rows != 1).any() else None,
+            lower=np.append(self._given.row_lower[layout.links], counts),
+            upper=np.append(self._given.row_upper[layout.links], counts),
+            units=units if (self._units.rows != 1).any() else None,
         )
 
-    def _subproblem(self, block: int) -> Subproblem:
-        linear, members = self.linear, self._members[block]
-        rows = np.flatnonzero(self.parts.of_row == block)
+    def _own_part(self, kind: int) -> tuple[Any, Any, dict[str, Any]]:
+        linear, members = self.linear, self.layout.kinds[kind][0]
+        rows = np.flatnonzero(self.parts.of_row == self.layout.blocks[kind])
+        sides = {
+            name: getattr(linear, name)[rows if "row" in name else members]
+            for name in ("row_lower", "row_upper", "lower", "upper")
+        }
+        return rows, members, {"matrix": linear.matrix[rows][:, members], **sides}
+
+    def _form(self, kind: int) -> Form | None:
+        return (
+            knapsack_form(**self._own_part(kind)[2])
+            if self.linear.integer[self.layout.kinds[kind][0]].all()
+            else None
+        )
+
+    def _subproblem(self, kind: int) -> Subproblem:
+        linear, layout, (rows, members, numbers) = self.linear, self.layout, self._own_part(kind)
         return Subproblem(
-            name=self.parts.names[block],
+            name=self.parts.names[layout.blocks[kind]],
             variables=[linear.variables[j].name for j in members],
-            matrix=linear.matrix[rows][:, members],
-            row_lower=linear.row_lower[rows],
-            row_upper=linear.row_upper[rows],
-            lower=linear.lower[members],
-            upper=linear.upper[members],
             integer=linear.integer[members],
-            _number=block,
+            **numbers,
+            _number=kind,
             _costs=linear.costs[members],
             _linking=Columns.from_matrix(0.0, self._linking[:, members]),
-            _own=Columns.from_matrix(0.0, linear.matrix[rows][:, members]),
-            _convexity_row=len(self._links) + block,
-            _key_length=self._key_length,
+            _own=Columns.from_matrix(0.0, numbers["matrix"]),
+            _convexity_row=len(layout.links) + kind,
+            _key_length=layout.key_length,
             _units=Units(self._units.rows[rows], self._units.variables[members]),
         )
 
@@ -97,7 +123,7 @@ class Decomposition(Problem, BranchingRule):
         return self._rows
 
     def oracles(self) -> list[PricingOracle]:
-        return [self._pricing]
+        return [self.pricing]
 
     def variables(self) -> Variables:
         return self.compact.variables(self._linking, self.linear.costs, self._free)
@@ -106,89 +132,48 @@ class Decomposition(Problem, BranchingRule):
         return {name: getattr(self._given, name) for name in _IDENTITY}, self.parts.of_row
 
     def start(self) -> Columns | None:
-        return None if self.first_solution is None else self.first_solution.columns
+        return None if self.first is None else self.first.columns
 
     def dual_start(self) -> DualStart | None:
-        """For a MIP, take the duals of its own LP relaxation, which is quick beside the decomposition."""
-        if not self.linear.integer.any() or not len(self._links):
+        """Take the compact LP's duals and bound. Where pricing is quick, hold the master's duals near them."""
+        layout, lp = self.layout, self.relaxed
+        if lp is None:
             return None
-        lp = self.compact.relaxation(self._deadline.remaining / 10)
-        return lp and DualStart(duals=np.append(lp[1][self._links], np.zeros(len(self._members))))
+        duals, radius = np.append(lp.duals[layout.links], np.zeros(len(layout.kinds))), None
+        if (
+            len(self.pricing.knapsacks.kinds) == len(layout.kinds)
+            and duals.any()
+            and self._rows.units is None
+        ):
+            least = self.pricing.price(PricingRequest(duals=duals, maximise=self.maximise)).bound
+            if least is not None:
+                duals[len(layout.links) :], radius = (
+                    least,
+                    _RADIUS * float(np.abs(duals[: len(layout.links)]).mean()),
+                )
+        return DualStart(duals=duals, bound=lp.bound if np.isfinite(lp.bound) else None, radius=radius)
 
-    @cached_property
-    def first_solution(self) -> Solution | None:
-        """The first integer solution that HiGHS meets in the whole model. It spares the first phase."""
-        return self._search_compact({"mip_max_improving_sols": 1}, self._deadline.remaining / 10)
-
-    def better_solution(self, lp: Result, deadline: Deadline) -> Solution | None:
-        """A heuristic: the best that HiGHS finds at the whole model's root."""
-        return self._search_compact({}, deadline.remaining / 4)
-
-    def _search_compact(self, options: dict[str, Any], seconds: float) -> Solution | None:
-        x = self.compact.root_solution(options, seconds) if self.linear.integer.any() else None
-        x = None if x is None else mended(self.compact, x, self._deadline)  # rounding may have spoilt it
-        if x is None:
-            return None
-        columns = Columns.concatenate(
-            map(Subproblem.columns, self._blocks, (x[own] for own in self._members))
+    def adapt(self, columns: Columns, rows: Rows) -> Columns:
+        """Drop the columns that no longer fit."""
+        over = self.layout.only_filled[columns.rows] & (
+            columns.coefficients > rows.upper[columns.rows] + 1e-6
         )
+        return columns.take(np.diff(np.append(0, over.cumsum())[columns.starts]) == 0)
+
+    def answer(self, solution: Solution) -> Floats:
+        x = self.layout.shared_out(solution)
+        x[self._free] = solution.variables * self._units.variables[self._free]
+        return x
+
+    def solution_of(self, x: Floats) -> Solution:
+        """Undo `answer`."""
+        columns = self.layout.columns_of(x)
         return Solution(
             columns=columns, values=np.ones(len(columns)), variables=(x / self._units.variables)[self._free]
         )
 
-    def answer(self, solution: Solution) -> Floats:
-        x, keys = np.zeros(len(self.linear.variables)), solution.columns.keys
-        x[self._free] = solution.variables * self._units.variables[self._free]
-        for block, members in enumerate(self._members):
-            own = keys[:, BLOCK] == block
-            x[members] = np.einsum("k,kj->j", solution.values[own], keys[own, VALUES : VALUES + len(members)])
-        return x
 
-    def branch(self, solution: Solution) -> list[Decision]:
-        return next(self._splits(solution), [])
-
-    def branch_candidates(self, node: Node) -> Iterator[list[Decision]]:
-        assert node.solution is not None
-        return self._splits(node.solution)
-
-    def _splits(self, solution: Solution) -> Iterator[list[Decision]]:
-        """Offer the blocks' integer variables, the most fractional first, and upwards first."""
-        x, parts = self.answer(solution), self.parts
-        distances = np.abs(x - np.round(x)) * (self.linear.integer & (parts.of_variable != LINKING))
-        if distances.max(initial=0) <= 1e-7:
-            if not distances.any() or not misses(self.compact, self.linear.rounded(x)).any():
-                return
-            # Beside a big M, even this little matters. A branch helps only where the block's points differ.
-            keys = solution.columns.keys
-            for block, members in enumerate(self._members):
-                points = keys[
-                    (keys[:, BLOCK] == block) & (keys[:, IS_RAY] == 0), VALUES : VALUES + len(members)
-                ]
-                distances[members] *= (points < x[members]).any(axis=0) & (points > x[members]).any(axis=0)
-        worthwhile = np.count_nonzero(distances > distances.max(initial=0) / 100)
-        for j in (-distances).argsort(kind="stable")[:worthwhile].tolist():
-            block, floor = int(parts.of_variable[j]), math.floor(x[j])
-            variable = int(self._members[block].searchsorted(j))
-            yield [
-                VariableBound(block, variable, least=floor + 1),
-                VariableBound(block, variable, most=floor),
-            ]
-
-
-class BlockPricing(ByBlock):
-    """Skips the blocks whose point a dive has fixed."""
-
-    def open_blocks(self, request: PricingRequest) -> Sequence[int]:
-        blocks = super().open_blocks(request)
-        return (
-            blocks
-            if request.rows is None
-            else [k for k in blocks if request.rows.upper[k - len(blocks)] > 0.5]
-        )
-
-
-def _block_oracles(blocks: list[Subproblem], given: Oracles) -> list[PricingOracle]:
-    names = [block.name for block in blocks]
+def _makers(names: list[Hashable], given: Oracles) -> list[OracleMaker | None]:
     makers = given if isinstance(given, Mapping) else dict.fromkeys(names, given)
     for name in (name for name in makers if name not in names):
         raise InputError(
@@ -198,6 +183,4 @@ def _block_oracles(blocks: list[Subproblem], given: Oracles) -> list[PricingOrac
         raise InputError(
             "oracles takes a class, or a function, that makes a PricingOracle from a blocks.Subproblem"
         )
-    return [
-        HighsOracle(block, maker(block) if (maker := makers.get(block.name)) else None) for block in blocks
-    ]
+    return [makers.get(name) for name in names]

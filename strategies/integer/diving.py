@@ -44,7 +44,7 @@ def dive(state: SearchState, settings: Diving, top: Solved, columns: Columns) ->
     A choice that was passed over stays taboo further down.
     """
     assert top.solution is not None
-    lp, node = Relaxation(state, columns), Restriction(path=top.node.path)
+    lp, node = Relaxation(state, columns), Restriction(path=top.node.path, implied=top.node.implied)
     stack: list[_Level] = [
         (_choices(state, settings, node, top.solution, frozenset(), 0), top.bound, None, columns, 0)
     ]

@@ -73,6 +73,10 @@ def run_heuristic(
 
 def _as_result(state: SearchState, lp: Solved, columns: Columns) -> Result:
     assert lp.solution is not None
-    fields = {name: value for name, value in vars(lp).items() if name not in ("node", "decision_duals")}
+    fields = {
+        name: value
+        for name, value in vars(lp).items()
+        if name not in ("node", "decision_duals", "dual_bound")
+    }
     fields |= {"gap": relative_gap(lp.objective, lp.bound), "time": lp.history[-1].elapsed}
     return state.border.outward(Result(answer=state.problem.answer(lp.solution), columns=columns, **fields))

@@ -35,6 +35,7 @@ class Solved:
     solution: Solution | None
     duals: Floats | None
     decision_duals: Floats
+    dual_bound: float
     history: tuple[Iteration, ...]
 
 
@@ -46,8 +47,15 @@ class WarmStart(NamedTuple):
     basic: Flags | None  # the problem's own rows, and then its ordinary variables
     tight: frozenset[int]  # ids of the decisions whose rows aren't basic
     duals: Floats | None
-    decision_duals: dict[int, float]  # by id
-    bound: float = -math.inf
+    decision_duals: dict[int, float]  # by id, unless zero
+    bound: float
+
+    @classmethod
+    def of(cls, root: Solved) -> "WarmStart":
+        """Give only the duals of an LP that another master has solved."""
+        return cls(
+            Columns.empty(), _NONE.astype(np.uint64), None, frozenset(), root.duals, {}, root.dual_bound
+        )
 
 
 class Relaxation:
@@ -97,12 +105,11 @@ class Relaxation:
 
         if start is not None and start.duals is not None:
             guide = np.append(start.duals, [start.decision_duals.get(id(one), 0.0) for one in border.extra])
-            border.problem.guide = border.outward(
-                DualStart(
-                    duals=guide,
-                    bound=start.bound if start.bound > -math.inf and known is None else None,
-                )
+            proves = known is None and np.count_nonzero(guide[len(start.duals) :]) == len(
+                start.decision_duals
             )
+            proven = start.bound if proves and start.bound > -math.inf else None
+            border.problem.guide = border.outward(DualStart(duals=guide, bound=proven))
         run = Run(Limits(gap=gap, iteration_limit=passes))
         run.deadline = state.run.deadline
         loop = Loop(border, state.strategy, run, None, master)
@@ -127,6 +134,7 @@ class Relaxation:
             solution=solution,
             duals=own,
             decision_duals=by_decision,
+            dual_bound=min(bound, objective),
             history=tuple(run.history),
         )
 
@@ -147,8 +155,8 @@ class Relaxation:
             None if basic is None else np.append(basic[:count], basic[count + len(extra) :]),
             frozenset(id(one) for one, slack in zip(extra, loose, strict=False) if not slack),
             solved.duals,
-            by_decision,
-            min(solved.history[-1].bound, solved.bound),
+            {key: dual for key, dual in by_decision.items() if dual},
+            solved.dual_bound,
         )
         return self._in_place
 

@@ -30,6 +30,7 @@ class Restriction:
     """The decisions from the root down, the cuts with their ages, and the column values that a dive has taken."""
 
     path: tuple[Decision, ...] = ()
+    implied: tuple[Decision, ...] = ()  # these only save work, so a checkpoint leaves them out
     cuts: tuple[Decision, ...] = ()
     ages: tuple[int, ...] = ()
     fixed: Columns = field(default_factory=Columns.empty)
@@ -38,7 +39,7 @@ class Restriction:
     @property
     def decisions(self) -> tuple[Decision, ...]:
         """What an oracle sees."""
-        return *(one for one in self.path if type(one) is not VariableRange), *self.cuts
+        return *(one for one in self.path if type(one) is not VariableRange), *self.implied, *self.cuts
 
     def fixing(self, columns: Columns, counts: Floats) -> "Restriction":
         """Take so many of each column."""

@@ -27,7 +27,7 @@ from strategies.integer.cutting import CutPool
 from strategies.integer.diving import Diving
 from strategies.integer.heuristics import Every, Heuristic, Heuristics, run_heuristic
 from strategies.integer.open_nodes import NodeOrder, Open, require_order
-from strategies.integer.relaxation import Solved
+from strategies.integer.relaxation import Solved, WarmStart
 from strategies.integer.restricted_mip import RestrictedMip, try_the_start
 from strategies.integer.restriction import Restriction
 from strategies.integer.result import IntegerResult
@@ -176,13 +176,13 @@ class _Search:
             fields: dict[str, Any] = {
                 field.name: getattr(lp, field.name, None) for field in dataclasses.fields(Solved)
             }
-            fields |= {"node": Restriction(), "decision_duals": np.zeros(0)}
+            fields |= {"node": Restriction(), "decision_duals": np.zeros(0), "dual_bound": lp.bound}
             root = Solved(**fields)
             for heuristic in settings.heuristics.at_the_root:
                 run_heuristic(state, heuristic, root, lp.columns, own)
             if state.rules.rules or settings.cuts.separators:
                 tree = Tree(state, settings, lp.columns)
-                tree.open.add(Open(root.node, lp.bound))
+                tree.open.add(Open(root.node, lp.bound, WarmStart.of(root)))
                 self._tree = tree
                 return tree.search()
         if lp.status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT) or lp.solution is None:

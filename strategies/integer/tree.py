@@ -175,6 +175,8 @@ class Tree:
         self._has_choices |= len(candidates) > 1
         start = self.lp.warm_start(solved)
         node, kept = aged(solved.node, start), start if len(self.open) < _MOST_WARM_STARTS else None
+        if implied := state.rules.implied(self._view(solved.node, bound, solved)):
+            node = dataclasses.replace(node, implied=node.implied + implied)
         sides = self._chooser.choose(self.lp, solved, node, start, candidates, probes=not self._at_the_limit)
         return [
             Open(
@@ -218,5 +220,9 @@ class Tree:
         if lp is None:
             return view
         return dataclasses.replace(
-            view, solution=lp.solution, duals=own(lp.duals), decision_duals=own(lp.decision_duals)
+            view,
+            solution=lp.solution,
+            duals=own(lp.duals),
+            decision_duals=own(lp.decision_duals),
+            dual_bound=own(lp.dual_bound),
         )

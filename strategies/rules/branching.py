@@ -26,6 +26,8 @@ class Node:
         Of the node's LP. A node that is waiting for its turn has none, and no duals.
     duals, decision_duals : ndarray or None
         Of the problem's rows, and of each decision's row or 0.
+    dual_bound : float or None
+        The bound that those duals prove, which `bound` may beat.
     """
 
     depth: int
@@ -35,6 +37,7 @@ class Node:
     solution: Solution | None = None
     duals: Floats | None = None
     decision_duals: Floats | None = None
+    dual_bound: float | None = None
 
 
 class BranchingRule(ABC):
@@ -65,6 +68,13 @@ class BranchingRule(ABC):
         """
         assert node.solution is not None
         return [self.branch(node.solution)]
+
+    def implied_decisions(self, node: Node) -> Iterable[Decision]:
+        """Give decisions that every solution better than the incumbent meets below this node. By default, none.
+
+        This is the place for reduced-cost fixing.
+        """
+        return ()
 
     def for_problem(self, problem: Problem) -> "BranchingRule":
         """Give the rule to use in a search of this problem, or refuse the problem. By default, this rule."""

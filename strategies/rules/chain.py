@@ -48,6 +48,11 @@ class Chain:
                 return found
         return []
 
+    def implied(self, node: Node) -> tuple[Decision, ...]:
+        """Gather the rules' implied decisions."""
+        asked = (rule for rule in self.rules if hasattr(rule, "implied_decisions"))
+        return tuple(decision for rule in asked for decision in _checked(rule, rule.implied_decisions(node)))
+
     def whole(self, solution: Solution) -> Solution:
         """Let each rule put a solution in its final form."""
         for rule in self.rules:

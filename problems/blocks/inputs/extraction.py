@@ -30,7 +30,8 @@ _KNOWN |= {"BooleanVar", "BuildAction", "BuildCheck", "ExternalFunction", "Port"
 class LinearModel:
     """Optimise ``costs @ x + constant`` with ``row_lower <= matrix @ x <= row_upper`` and ``lower <= x <= upper``.
 
-    `variables` are the Pyomo variables that are used and not fixed; `constraints` are the active ones.
+    `variables` are the Pyomo variables that are used and not fixed; `constraints` are the active ones. From a file,
+    both only have a `name`.
     """
 
     variables: list[Any]

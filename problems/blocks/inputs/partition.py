@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from colgen import InputError
-from colgen.kit import Ints
+from colgen.kit import Flags, Ints
 from problems.blocks.inputs.extraction import LinearModel
 
 LINKING = -1
@@ -18,28 +18,30 @@ class Partition(NamedTuple):
     names: list[Hashable]
     of_row: Ints
     of_variable: Ints
+    origin: str = "as given"
 
 
-def partition(model: Any, linear: LinearModel, blocks: Any, linking: Any) -> Partition:
-    """Follow `blocks`; or else find what `linking` leaves; or else take the model's own sub-blocks."""
+def partition(model: Any, linear: LinearModel, blocks: Any, linking: Any) -> Partition | None:
+    """Follow `blocks`; or else find what `linking` leaves; or else take the model's own sub-blocks, if it has any."""
     import pyomo.environ as pyo
 
     if blocks is not None and linking is not None:
         raise InputError("give blocks or linking, not both: either one settles the other")
     row_of = {id(constraint): row for row, constraint in enumerate(linear.constraints)}
     if linking is not None:
-        groups = _components(linear, set(_rows(linking, model, row_of)))
-    else:
-        given = (
-            list(model.component_data_objects(pyo.Block, active=True, descend_into=False))
-            if blocks is None
-            else blocks
-        )
-        groups = {name: list(_rows(group, model, row_of)) for name, group in _named(given).items()}
-        if not groups:
-            raise InputError(
-                "there are no blocks; name them with blocks=, or the linking constraints with linking="
-            )
+        return components(linear, np.isin(np.arange(len(row_of)), list(_rows(linking, model, row_of))))
+    own = list(model.component_data_objects(pyo.Block, active=True, descend_into=False))
+    groups = {
+        name: list(_rows(group, model, row_of))
+        for name, group in _named(own if blocks is None else blocks).items()
+    }
+    if not groups and blocks is not None:
+        raise InputError("there are no blocks in blocks=; name some, or leave it out to have them found")
+    return of_groups(linear, groups) if groups else None
+
+
+def of_groups(linear: LinearModel, groups: Mapping[Hashable, list[int]]) -> Partition:
+    """Make a block of each group of rows. No two may share a row or a variable."""
     # A constraint whose variables are all fixed is only a check, which the master can make.
     filled = np.diff(linear.matrix.indptr) > 0
     groups = {name: kept for name, rows in groups.items() if (kept := [row for row in rows if filled[row]])}
@@ -47,7 +49,7 @@ def partition(model: Any, linear: LinearModel, blocks: Any, linking: Any) -> Par
     names = list(groups)
     of_row, of_variable = np.full(len(linear.constraints), LINKING), np.full(len(linear.variables), LINKING)
     for block, rows in enumerate(groups.values()):
-        for owners, members, components, remedy in (
+        for owners, members, items, remedy in (
             (of_row, np.array(rows), linear.constraints, "put it in one only"),
             (
                 of_variable,
@@ -58,7 +60,7 @@ def partition(model: Any, linear: LinearModel, blocks: Any, linking: Any) -> Par
         ):
             for shared in members[owners[members] != LINKING][:1]:
                 both = f"{names[owners[shared]]!r} and {names[block]!r}"
-                raise InputError(f"{components[shared].name} is in the blocks {both}; {remedy}")
+                raise InputError(f"{items[shared].name} is in the blocks {both}; {remedy}")
             owners[members] = block
     return Partition(names, of_row, of_variable)
 
@@ -95,15 +97,19 @@ def _rows(group: Any, model: Any, row_of: dict[int, int]) -> Iterator[int]:
         yield row_of[id(group)]
 
 
-def _components(linear: LinearModel, linking: set[int]) -> dict[Hashable, list[int]]:
-    """Group the other rows by the variables that connect them."""
-    import networkx
+def components(linear: LinearModel, linking: Flags) -> Partition:
+    """Group the other rows by the variables that connect them. Blocks count in the order of their first rows."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
 
-    graph, matrix = networkx.Graph(), linear.matrix
-    for row in range(matrix.shape[0]):
-        if row not in linking:  # variable j is the node -1 - j
-            graph.add_edges_from(
-                (row, -1 - j) for j in matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]].tolist()
-            )
-    found = (sorted(node for node in nodes if node >= 0) for nodes in networkx.connected_components(graph))
-    return dict(enumerate(sorted(found)))
+    matrix, (count, width) = linear.matrix, linear.matrix.shape
+    lengths = np.diff(matrix.indptr)
+    inside = ~linking & (lengths > 0)
+    starts = np.concatenate([[0], (lengths * inside).cumsum(), np.full(width, lengths[inside].sum())])
+    ends = matrix.indices[inside.repeat(lengths)] + count
+    graph = csr_array((np.ones(len(ends)), ends, starts), shape=(count + width, count + width))
+    labels = connected_components(graph, directed=False)[1]
+    found, firsts = np.unique(labels[:count][inside], return_index=True)
+    numbers = np.full(count + width, LINKING)
+    numbers[found[firsts.argsort()]] = np.arange(len(found))
+    return Partition(list(range(len(found))), numbers[labels[:count]], numbers[labels[count:]])

@@ -1,6 +1,7 @@
 """Pricing a block with HiGHS."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from colgen import (
     Variables,
 )
 from colgen.kit import Flags, Floats
+from problems.blocks.pricing.box_search import charges, search
 from problems.blocks.pricing.subproblem import Subproblem
 from problems.blocks.tightening import origin_of, without_big_ms
 
@@ -26,14 +28,18 @@ _MIP = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-8,
     "mip_feasibility_tolerance": 1e-8,
+    "mip_improving_solution_save": True,
     "threads": 1,  # idle ones would spin on the cores that other workers need
 }
+_EARLY = {"mip_max_nodes": 1, "mip_rel_gap": 0.02}
+_EARLIER_POINTS = 3
 
 
 class HighsOracle(PricingOracle):
     """Solves the block's LP or MIP. A MIP's bound is HiGHS's proven one, never its incumbent.
 
-    `first` is an oracle to try before HiGHS, which then runs only if that one finds and proves nothing.
+    `first` is an oracle to try before HiGHS, which then runs only if that one finds and proves nothing. If a request
+    says that the `first` columns will do, a MIP ends early, with a weaker bound.
     """
 
     def __init__(self, block: Subproblem, first: PricingOracle | None = None) -> None:
@@ -63,8 +69,10 @@ class HighsOracle(PricingOracle):
         size = ((np.abs(costs) + own) * self._units.variables).max() if own.any() else coarsest
         unit = float(np.clip(size, 1e-9 * coarsest, coarsest))
         costs = costs / unit
-        status, point, bound = self._point(costs, lower, upper, deadline)
-        if status in ("optimal", "time_limit"):
+        if boxes := charges(request, block._number):
+            return self._in_boxes(request, costs, unit, boxes)
+        status, point, bound = self._point(costs, lower, upper, deadline, early=request.first)
+        if status in ("optimal", "time_limit") or (request.first and len(point)):
             return block.offer(request, point, bound=bound * unit if math.isfinite(bound) else None)
         # HiGHS's presolve may call an unbounded model infeasible. Without costs it can't.
         status, point, _ = self._point(0 * costs, lower, upper, deadline)
@@ -75,12 +83,20 @@ class HighsOracle(PricingOracle):
             request, point, bound=-math.inf if ray.any() else None, rays=ray if ray.any() else ()
         )
 
+    def _in_boxes(self, request: PricingRequest, costs: Floats, unit: float, boxes: Any) -> PricingResult:
+        def solver(lower: Floats, upper: Floats) -> tuple[Floats, float]:
+            status, points, bound = self._point(costs, lower, upper, request.deadline)
+            return points, math.inf if status == "infeasible" else bound * unit
+
+        points, bound = search(solver, costs * unit, *self._block.bounds(request), boxes, request)
+        return self._block.offer(request, points, bound=bound if bound > -math.inf else None)
+
     def _point(
-        self, costs: Floats, lower: Floats, upper: Floats, deadline: Deadline
+        self, costs: Floats, lower: Floats, upper: Floats, deadline: Deadline, *, early: bool = False
     ) -> tuple[str, Floats, float]:
         origin, integer = self._origin, self._block.integer
         status, point, bound = self._solve(
-            self._rows, costs, lower - origin, upper - origin, integer, deadline
+            self._rows, costs, lower - origin, upper - origin, integer, deadline, early
         )
         return status, point + origin if len(point) else point, bound + float(costs @ origin)
 
@@ -94,21 +110,29 @@ class HighsOracle(PricingOracle):
         return np.where(np.abs(ray) > 1e-12 * units, ray, 0.0) if len(ray) else ray
 
     def _solve(
-        self, rows: Rows, costs: Floats, lower: Floats, upper: Floats, integer: Flags, deadline: Deadline
+        self,
+        rows: Rows,
+        costs: Floats,
+        lower: Floats,
+        upper: Floats,
+        integer: Flags,
+        deadline: Deadline,
+        early: bool = False,
     ) -> tuple[str, Floats, float]:
-        """Give a status, a point or an empty array, and a bound. A new solver gives the same on any worker."""
+        """Give a status, points or an empty array, and a bound. A new solver gives the same on any worker."""
         units = self._units.variables
         variables = Variables(
             self._columns.with_costs(costs * units), lower=lower / units, upper=upper / units
         )
         if integer.any():
-            highs = HighsMaster.holding(rows, variables, options=_MIP)
+            highs = HighsMaster.holding(rows, variables, options=_MIP | _EARLY if early else _MIP)
             status, values, bound = highs.branch_and_bound(integer, deadline.remaining)
+            earlier = highs.earlier_solutions()[-_EARLIER_POINTS:]
         else:
             lp = HighsMaster.holding(rows, variables, options=_LP).solve(deadline.remaining)
-            status, values = lp.status, lp.values
+            status, values, earlier = lp.status, lp.values, []
             bound = _confirmed_bound(rows, variables, lp) if status == "optimal" else -math.inf
-        return status, np.zeros(0) if values is None else values * units, bound
+        return status, np.zeros(0) if values is None else np.array([values, *earlier]) * units, bound
 
 
 def _confirmed_bound(rows: Rows, variables: Variables, lp: MasterSolution) -> float:
