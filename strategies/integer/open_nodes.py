@@ -27,6 +27,9 @@ class Open:
     bound: float
     start: WarmStart | None = None
     origin: tuple[Side, float] | None = None
+    counts: bool = (
+        True  # not so if strong branching ruled out all its siblings, as it is then still its parent
+    )
 
 
 def require_order(order: NodeOrder) -> None:

@@ -1,6 +1,7 @@
 """Branch-cut-and-price."""
 
 import dataclasses
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -51,6 +52,7 @@ class Tree:
         self._state, self.settings, self.lp = state, settings, Relaxation(state, columns)
         self._chooser = Chooser(state, settings.strong_depth)
         self.open, self.parked, self.floor = OpenNodes(self._key), list[Open](), math.inf
+        self._visits = itertools.count()
         self._parked_bound, self._has_choices = math.inf, False
         self._doubt = ""  # why the first node without a proof has none
 
@@ -93,13 +95,13 @@ class Tree:
         state, separates = self._state, bool(self.settings.cuts.separators)
         if (
             self.settings.picks_master
-            and state.nodes == _NODES_WORTH_COMPILING
+            and next(self._visits) == _NODES_WORTH_COMPILING
             and len(state.rows) in _ROWS_FOR_DENSE
         ):
             self.lp = Relaxation(state, self.lp.every_column, DenseAtAnySize())
         settles = not (separates or self._has_choices)
         solved = self.lp.solve(current.node, current.start, floor=current.bound, settles=settles)
-        state.nodes += bool(current.node.path)
+        state.nodes += bool(current.node.path) and current.counts
         if current.origin is not None:
             self._chooser.learn(*current.origin, solved)
         steps = list(solved.history)
@@ -178,12 +180,14 @@ class Tree:
         if implied := state.rules.implied(self._view(solved.node, bound, solved)):
             node = dataclasses.replace(node, implied=node.implied + implied)
         sides = self._chooser.choose(self.lp, solved, node, start, candidates, probes=not self._at_the_limit)
+        alone = sum(state.hopeless(side.bound) for side in sides) == len(sides) - 1 > 0
         return [
             Open(
                 node.deciding(side.decision),
                 max(bound, state.rounded(side.bound)),
                 kept,
                 (side, solved.objective),
+                counts=not alone,
             )
             for side in sides
         ]
