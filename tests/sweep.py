@@ -146,7 +146,7 @@ def check_blocks(seed, kind):
     data = block_data(seed, kind)
     verdict, optimum = exact.minimise(*data[:-1])
     model, groups, sign = block_model(seed, *data)
-    result = blocks.solve(model, groups, node_limit=200, time_limit=20)
+    result = blocks.solve(model, groups, node_limit=200, time_limit=20, shortcut=bool(seed % 3 == 0))
     try:
         return judge(result, result.bound, verdict, optimum and sign * float(optimum), sign)
     except Untrue:

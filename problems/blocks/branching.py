@@ -114,7 +114,7 @@ def _fractional_boxes(points: Floats, values: Floats, integer: Ints) -> Iterator
         return
     table = np.array([points[:, j] > threshold - 0.5 for j, threshold in sides])
     split = np.abs(values - values.round()) > 1e-10
-    level: list[tuple[Box, Flags]] = [((), np.ones(len(values), dtype=bool))]
+    level: list[tuple[Any, Flags]] = [((), np.ones(len(values), dtype=bool))]
     while level:
         counts = np.einsum("bk,sk->bs", np.array([marks * values for _, marks in level]), table)
         distances = np.abs(counts - counts.round()).round(9)
@@ -140,7 +140,7 @@ def _fractional_boxes(points: Floats, values: Floats, integer: Ints) -> Iterator
         ]
 
 
-def _halves(box: Box, marks: Flags, sides: list[Any], table: Flags) -> list[tuple[Box, Flags]]:
+def _halves(box: Box, marks: Flags, sides: list[Any], table: Flags) -> list[tuple[Any, Flags]]:
     cutting = np.flatnonzero((table & marks).any(axis=1) & (~table & marks).any(axis=1))
     return [
         ((*box, (*sides[s], way)), marks & (table[s] == way)) for s in cutting[:1] for way in (True, False)

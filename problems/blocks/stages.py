@@ -19,7 +19,7 @@ from strategies import Diving, Every, IntegerResult, solve_integer
 
 _NODES_OF_A_LOOK = 1000
 _STRONG_DEPTH = 10
-_NODES_BETWEEN_DIVES = 30
+_NODES_BETWEEN_DIVES = 8
 
 
 @dataclass

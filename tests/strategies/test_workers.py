@@ -53,7 +53,7 @@ def executor(request):
 
 def lots(**options):
     model, groups = lot_sizing.build(3, 4)
-    result = blocks.solve(model, groups, **options)
+    result = blocks.solve(model, groups, shortcut=False, **options)
     return (
         result.status,
         [(step.objective, step.bound) for step in result.history],
@@ -168,6 +168,9 @@ def test_a_forked_pool_after_highs_has_used_threads():
 
 
 def test_a_block_travels_once():
+    class Knapsack(blocks.KnapsackOracle):  # the built-in one would run here
+        pass
+
     tasks = []
 
     class Watched(ThreadPoolExecutor):
@@ -177,7 +180,7 @@ def test_a_block_travels_once():
 
     model = generalised_assignment.build(*generalised_assignment.synthetic("C", 3, 15))
     with Watched(1) as pool:
-        blocks.solve(model, oracles=blocks.KnapsackOracle, executor=pool)
+        blocks.solve(model, oracles=Knapsack, executor=pool, shortcut=False)
     assert tasks[:3] == [[0], [1], [2]]
     assert len(tasks) > 10
     assert not any(tasks[3:])

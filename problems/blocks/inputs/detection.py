@@ -14,18 +14,18 @@ from problems.blocks.inputs.partition import LINKING, Partition, components
 
 _MOST_CLASSES = 8  # of one kind. Rarer ones go together
 _ENTRIES_TRIED = 2e7  # over all candidates
-_USEFUL = 0.1
+_USEFUL, _BY_LENGTH = 0.1, 0.6
 
 
 def detect(linear: LinearModel, deadline: Deadline) -> Partition | None:
     """Give the best decomposition found, or None if none is of use."""
     best, most, seen = None, _USEFUL, set()
-    for linking in itertools.islice(
+    for linking, weight in itertools.islice(
         _candidates(linear), max(20, int(_ENTRIES_TRIED / (linear.matrix.nnz + 30_000)))
     ):
-        if (mark := linking.tobytes()) not in seen and not (best and deadline.expired):
+        if (mark := (linking.tobytes(), weight)) not in seen and not (best and deadline.expired):
             seen.add(mark)
-            if (score := _score(linear, parts := components(linear, linking))) > most + 1e-9:
+            if (score := weight * _score(linear, parts := components(linear, linking))) > most + 1e-9:
                 best, most = parts, score
     if best is None:
         return None
@@ -37,16 +37,22 @@ def detect(linear: LinearModel, deadline: Deadline) -> Partition | None:
     return best._replace(origin=f"detected, with {links}{named}")
 
 
-def _candidates(linear: LinearModel) -> Iterator[Flags]:
+def _candidates(linear: LinearModel) -> Iterator[tuple[Flags, float]]:
+    """Yield linking rows with a weight.
+
+    Classes that go by length may cut across the model's own, so they count less.
+    """
     lengths = np.diff(linear.matrix.indptr)
-    kinds = [_classes(_stem(row.name) for row in linear.constraints), _classes(_forms(linear, exact=True))]
-    kinds.append(_classes(_forms(linear, exact=False)))
-    yield lengths < 0
+    kinds = [_classes(_stem(row.name) for row in linear.constraints), _classes(_forms(linear, exact=False))]
+    kinds.append(_classes(_forms(linear, exact=True)))
+    yield lengths < 0, 1.0
     for size in range(1, 5):
-        for classes in kinds:
-            yield from map(np.logical_or.reduce, itertools.combinations(classes, size))
+        for classes, weight in zip(kinds, (1.0, 1.0, _BY_LENGTH), strict=True):
+            yield from (
+                (np.logical_or.reduce(some), weight) for some in itertools.combinations(classes, size)
+            )
         if size == 2:
-            yield from (lengths >= least for least in np.unique(lengths)[::-1][:12])
+            yield from ((lengths >= least, _BY_LENGTH) for least in np.unique(lengths)[::-1][:12])
 
 
 def _stem(name: str) -> str:

@@ -94,7 +94,7 @@ def test_random_lps():
 
 
 def test_random_mips():
-    results = [assert_agrees(random_model(seed, integers=True)) for seed in range(100, 120)]
+    results = [assert_agrees(random_model(seed, integers=True), shortcut=False) for seed in range(100, 120)]
     assert sum(result.nodes > 0 for result in results) >= 3
 
 
@@ -127,7 +127,7 @@ def test_highs_and_the_knapsack_prove_the_same_root_bound():
 def test_flow_and_lot_sizing(seed):
     model = multicommodity_flow.build(seed=seed)
     assert assert_agrees(model, linking=model.capacity).blocks == 5
-    assert_agrees(*lot_sizing.build(3, 4, seed))
+    assert_agrees(*lot_sizing.build(3, 4, seed), shortcut=False)
 
 
 @pytest.mark.parametrize("example", [generalised_assignment, lot_sizing, multicommodity_flow])
@@ -138,7 +138,7 @@ def test_the_examples_run_as_scripts(example, capsys):
 
 def test_a_node_limit_returns_the_incumbent_with_a_true_gap():
     model, groups = lot_sizing.build()
-    optimum, result = undecomposed(model)[1], blocks.solve(model, groups, node_limit=2)
+    optimum, result = undecomposed(model)[1], blocks.solve(model, groups, node_limit=2, shortcut=False)
     assert (result.status, result.nodes) == ("node_limit", 2)
     assert result.lp_bound <= result.bound < optimum <= result.objective + 1e-6
     assert_loaded(model, result)
@@ -193,7 +193,7 @@ def test_contradictory_bounds():
         (lambda m: m.add_component("second", pyo.Objective(expr=m.x[1])), {}, "both active objectives"),
         (lambda m: m.add_component("s", pyo.SOSConstraint(var=m.x, sos=1)), {}, "s is a SOSConstraint"),
         (lambda m: m.x[0].set_value(None), {}, "can't be evaluated"),
-        (lambda m: m.part.deactivate(), {}, "there are no blocks"),
+        (lambda m: None, {"blocks": []}, "there are no blocks"),
         (lambda m: None, {"blocks": ["part"]}, "give the component itself"),
         (lambda m: None, {"blocks": [], "linking": []}, "not both"),
         (lambda m: None, {"oracles": {9: None}}, "names the block 9"),
