@@ -38,24 +38,6 @@ def timed(function: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return statistics.median(seconds), value
 
 
-class _RootDone(Exception):
-    pass
-
-
-def last_of_root(solve: Callable[..., Any]) -> Any:
-    """End an integer search the moment that its root LP is solved, and return that iteration."""
-
-    def stop(step: Any) -> None:
-        if step.gap <= 1e-9 and step.phase == 2:
-            raise _RootDone(step)
-
-    try:
-        solve(callback=stop)
-    except _RootDone as done:
-        return done.args[0]
-    raise RuntimeError("the root wasn't solved")
-
-
 def require_optimum(result: Any, optimum: float, tolerance: float = 1e-7) -> None:
     """Refuse to report the time of a wrong or unproven answer."""
     if result.status != "optimal" or abs(result.objective - optimum) > tolerance * abs(optimum):

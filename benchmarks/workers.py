@@ -31,15 +31,19 @@ def heavy(executor) -> colgen.Iteration:
         expr=sum(profits[i, j] * model.x[i, j] for i, j in model.x), sense=pyo.maximize
     )
     return blocks.solve(
-        model, linking=model.shared, executor=executor, callback=lambda step: step.number >= 3
+        model, linking=model.shared, executor=executor, shortcut=False, callback=lambda step: step.number >= 3
     ).history[2]
+
+
+class Knapsack(blocks.KnapsackOracle):
+    """As an oracle of one's own, it goes to the workers."""
 
 
 def light(executor) -> blocks.Result:
     """10 compiled knapsacks, so that nearly all the extra time is overhead."""
     model = generalised_assignment.build(*generalised_assignment.synthetic("C", 10, 40))
     return blocks.solve(
-        model, oracles=blocks.KnapsackOracle, executor=executor, callback=lambda step: step.number >= 40
+        model, oracles=Knapsack, executor=executor, shortcut=False, callback=lambda step: step.number >= 40
     )
 
 
