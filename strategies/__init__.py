@@ -10,6 +10,10 @@ from strategies.integer.heuristics import Every
 from strategies.integer.restricted_mip import RestrictedMip
 from strategies.integer.result import IntegerResult
 from strategies.integer.solving import solve_integer
+from strategies.paths.arcs import ArcSum
+from strategies.paths.branching import PathBranching
+from strategies.paths.network import Network
+from strategies.paths.oracle import PathOracle
 from strategies.policies import AllColumns, BestColumns, FirstColumns
 from strategies.pricing.by_block import ByBlock
 from strategies.pricing.knapsack import Knapsack
@@ -23,6 +27,7 @@ from strategies.workers import Workers
 
 __all__ = [
     "AllColumns",
+    "ArcSum",
     "BestColumns",
     "BranchingRule",
     "ByBlock",
@@ -34,7 +39,10 @@ __all__ = [
     "FirstColumns",
     "IntegerResult",
     "Knapsack",
+    "Network",
     "Node",
+    "PathBranching",
+    "PathOracle",
     "RestrictedMip",
     "RowPair",
     "RyanFoster",

@@ -43,7 +43,7 @@ class WarmMaster(RestrictedMaster):
         """Forget the last run's solution and phase."""
         if self.phase == 1:
             self._end_phase_one()
-        self.best, self._lowest_level, self.stuck = (math.inf, None), math.inf, 0
+        self.best, self.duals, self._lowest_level, self.stuck = (math.inf, None), None, math.inf, 0
 
     def thin(self, keep: int, spared: Flags) -> None:
         """Keep the columns that are `spared` or were last in use, `keep` in all."""

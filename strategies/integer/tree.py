@@ -129,7 +129,12 @@ class Tree:
             if not (new := self.settings.cuts.violated(solved.solution, solved.node.cuts)):
                 break
             start = self.lp.warm_start(solved)
-            solved = self.lp.solve(aged(solved.node, start, new), start, floor=solved.bound, settles=False)
+            solved = self.lp.solve(
+                self._tightened(aged(solved.node, start, new), solved),
+                start,
+                floor=solved.bound,
+                settles=False,
+            )
             steps += solved.history
             state.cuts = len(solved.node.cuts)
             if not solved.node.path:
@@ -177,8 +182,7 @@ class Tree:
         self._has_choices |= len(candidates) > 1
         start = self.lp.warm_start(solved)
         node, kept = aged(solved.node, start), start if len(self.open) < _MOST_WARM_STARTS else None
-        if implied := state.rules.implied(self._view(solved.node, bound, solved)):
-            node = dataclasses.replace(node, implied=node.implied + implied)
+        node = self._tightened(node, solved)
         sides = self._chooser.choose(self.lp, solved, node, start, candidates, probes=not self._at_the_limit)
         alone = sum(state.hopeless(side.bound) for side in sides) == len(sides) - 1 > 0
         return [
@@ -191,6 +195,12 @@ class Tree:
             )
             for side in sides
         ]
+
+    def _tightened(self, node: Restriction, solved: Solved) -> Restriction:
+        implied = self._state.rules.implied(
+            self._view(solved.node, self._state.rounded(solved.bound), solved)
+        )
+        return dataclasses.replace(node, implied=node.implied + implied) if implied else node
 
     def _leave(self, node: Restriction, bound: float) -> None:
         state = self._state
@@ -229,4 +239,5 @@ class Tree:
             duals=own(lp.duals),
             decision_duals=own(lp.decision_duals),
             dual_bound=own(lp.dual_bound),
+            deadline=self._state.run.deadline,
         )

@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from colgen import Decision, Problem, Solution
+from colgen import Deadline, Decision, Problem, Solution
 from colgen.kit import Floats
 
 
@@ -28,6 +28,7 @@ class Node:
         Of the problem's rows, and of each decision's row or 0.
     dual_bound : float or None
         The bound that those duals prove, which `bound` may beat.
+    deadline : Deadline
     """
 
     depth: int
@@ -38,6 +39,7 @@ class Node:
     duals: Floats | None = None
     decision_duals: Floats | None = None
     dual_bound: float | None = None
+    deadline: Deadline = field(default_factory=Deadline)
 
 
 class BranchingRule(ABC):

@@ -1,5 +1,6 @@
 """Working with many decisions at once."""
 
+import dataclasses
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from colgen import Columns, ContractError, Decision, Solution
+from colgen.engine.duplicates import column_hashes
 from colgen.kit import Flags, Floats
 
 WHOLE = 1e-6
@@ -19,6 +21,15 @@ _SCALARS = (int, float, str, bool, type(None))
 def fractional(values: Floats) -> Flags:
     """Mark the values that aren't whole."""
     return np.abs(values - np.round(values)) > WHOLE
+
+
+def without_twins(solution: Solution) -> Solution:
+    """Add up a fractional solution's columns that differ only in their keys."""
+    _, firsts, places = np.unique(column_hashes(solution.columns), return_index=True, return_inverse=True)
+    if not fractional(solution.values).any() or len(firsts) == len(places):
+        return solution
+    values = np.bincount(places, solution.values).astype(np.float64)
+    return dataclasses.replace(solution, columns=solution.columns.take(firsts), values=values)
 
 
 def has_row(decision: Decision) -> bool:

@@ -1,7 +1,6 @@
 """Ryan and Foster's branching, for set partitioning."""
 
 import copy
-import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -9,10 +8,9 @@ from typing import Self
 import numpy as np
 
 from colgen import Columns, Decision, InputError, PricingRequest, Problem, Solution
-from colgen.engine.duplicates import column_hashes
 from colgen.kit import Flags
 from strategies.rules.branching import ReadyRule
-from strategies.rules.decisions import WHOLE, entries_in, fractional
+from strategies.rules.decisions import WHOLE, entries_in, fractional, without_twins
 from strategies.rules.unit_rows import row_numbers, unit_rows, used_rows
 
 
@@ -72,15 +70,7 @@ class RyanFoster(ReadyRule):
         return groups, sorted({(numbers[p.rows[0]], numbers[p.rows[1]]) for p in pairs if not p.together})
 
     def whole(self, solution: Solution) -> Solution:
-        """Add up the columns that differ only in their keys."""
-        _, firsts, places = np.unique(column_hashes(solution.columns), return_index=True, return_inverse=True)
-        if not fractional(solution.values).any() or len(firsts) == len(places):
-            return solution
-        return dataclasses.replace(
-            solution,
-            columns=solution.columns.take(firsts),
-            values=np.bincount(places, solution.values).astype(np.float64),
-        )
+        return without_twins(solution)
 
     def _splits(self, solution: Solution) -> Iterator[list[Decision]]:
         split = fractional(solution.values)

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from colgen import Columns, Decision, InputError, Problem, Solution
-from colgen.kit import Floats, require_number
+from colgen.kit import Flags, Floats, require_number
 from strategies.rules.decisions import entries_in, fractional
 from strategies.rules.separation import Separator
 from strategies.rules.unit_rows import row_numbers, unit_rows, used_rows
@@ -20,9 +20,13 @@ _CUTS_PER_ROW = 4  # in one round; more would be much alike
 
 @dataclass(frozen=True)
 class SubsetRow(Decision):
-    """At most one column has two of three `rows`. A coefficient is half a column's entries in them, rounded down."""
+    """At most one column has two of three `rows`. A coefficient is half a column's entries in them, rounded down.
+
+    With a `memory`, a column's entries are read in order, and the count begins again after any row outside both sets.
+    """
 
     rows: tuple[int, int, int]
+    memory: tuple[int, ...] | None = None
     upper = 1.0
 
     def coefficients(self, columns: Columns) -> Floats:
@@ -30,7 +34,23 @@ class SubsetRow(Decision):
 
     @staticmethod
     def _coefficients_of_all(cuts: Sequence["SubsetRow"], columns: Columns) -> Floats:
+        if any(cut.memory is not None for cut in cuts):
+            return cut_tables(cuts, columns)[0]
         return np.floor(entries_in([cut.rows for cut in cuts], columns).sum(axis=1) / 2)
+
+
+def cut_tables(cuts: Sequence[SubsetRow], columns: Columns) -> tuple[Floats, Flags]:
+    """Give the (cuts, columns) coefficients, and what each column would do to each count as a piece of a longer one.
+
+    That is (columns, 3, cuts): whether it never begins again, and whether its first and its last count are odd.
+    """
+    from strategies.rules.memory_kernel import count_with_memory
+
+    size = 1 + max(columns.rows.max(initial=0), *(max(cut.rows + (cut.memory or ())) for cut in cuts))
+    roles = np.zeros((len(cuts), size), dtype=np.int8)
+    for role, cut in zip(roles, cuts, strict=True):
+        role[slice(None) if cut.memory is None else list(cut.memory)], role[list(cut.rows)] = 1, 2
+    return count_with_memory(roles.T.copy(), columns.starts, columns.rows, columns.coefficients)
 
 
 class SubsetRowCuts(Separator):
@@ -42,11 +62,15 @@ class SubsetRowCuts(Separator):
         Rows that are ``= 1`` or ``<= 1``, with no negative entry. The default is all such rows.
     per_round : int
         The most cuts to give at a time.
+    limited_memory : bool
+        Give each cut the least `memory` that leaves it as violated. That makes it far cheaper for a `PathOracle`.
     """
 
-    def __init__(self, rows: Iterable[int] | None = None, *, per_round: int = 30) -> None:
+    def __init__(
+        self, rows: Iterable[int] | None = None, *, per_round: int = 30, limited_memory: bool = False
+    ) -> None:
         require_number("per_round", per_round, least=1, whole=True)
-        self.rows, self.per_round = row_numbers(rows), per_round
+        self.rows, self.per_round, self.limited_memory = row_numbers(rows), per_round, limited_memory
 
     def for_problem(self, problem: Problem) -> Self:
         bound = copy.copy(self)
@@ -60,12 +84,25 @@ class SubsetRowCuts(Separator):
             raise InputError(
                 f"SubsetRowCuts is not valid on row {row}, which has a negative entry; see its rows="
             )
+        paths = [part.tolist() for part in np.split(solution.columns.rows, solution.columns.starts[1:-1])]
         cuts, uses = list[Decision](), Counter[int]()
         for triple in _violated(entries, solution.values[split]):
             if len(cuts) < self.per_round and all(uses[row] < _CUTS_PER_ROW for row in triple):
                 uses.update(triple)
-                cuts.append(SubsetRow(tuple(rows[list(triple)].tolist())))
+                chosen = tuple(rows[list(triple)].tolist())
+                cuts.append(SubsetRow(chosen, _memory(chosen, paths) if self.limited_memory else None))
         return cuts
+
+
+def _memory(triple: tuple[int, ...], paths: list[list[int]]) -> tuple[int, ...]:
+    """List the rows that lie between two of the three, in some column."""
+    between = set[int]()
+    for path in paths:
+        places = [place for place, row in enumerate(path) if row in triple]
+        between.update(
+            *(path[first + 1 : second] for first, second in zip(places[::2], places[1::2], strict=False))
+        )
+    return tuple(sorted(between))
 
 
 def _violated(entries: Floats, values: Floats) -> list[tuple[int, ...]]:

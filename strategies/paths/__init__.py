@@ -1,0 +1,1 @@
+"""Pricing by shortest paths with resources. Begin at oracle.py."""
