@@ -13,7 +13,7 @@ from colgen.runtime import registry
 
 STORED = Path(__file__).parent / "samples" / "public-surface.txt"
 MODULES = ["colgen", "colgen.kit", "colgen.testing", "colgen.cli", "strategies"]
-MODULES += ["problems.barycenter", "problems.cutting_stock", "problems.blocks"]
+MODULES += ["problems.barycenter", "problems.cutting_stock", "problems.blocks", "problems.routing"]
 
 
 def signature(function):
