@@ -74,14 +74,15 @@ def with_a_gap(kind):
 @pytest.mark.parametrize(("kind", "rule", "cuts"), MIXES)
 def test_every_mix_equals_the_milp(master, kind, rule, cuts):
     strategy = colgen.Strategy.of("auto").replace(master=master)
-    for seed, optimum in with_a_gap(kind)[: 1 if isinstance(master, colgen.PyomoMaster) else 4]:
-        problem = set_problem(kind, seed)
+    cases = with_a_gap(kind)[: 1 if isinstance(master, colgen.PyomoMaster) else 4]
+    for (seed, optimum), depth in zip(cases, (0, 10, 0, 10), strict=False):
+        problem, parts = set_problem(kind, seed), {"branching": RULES[rule], "separators": CUTS[cuts]}
         result = solve_integer(
-            problem, strategy=strategy, heuristics=[], branching=RULES[rule], separators=CUTS[cuts]
+            problem, strategy=strategy, heuristics=[], strong_branching_depth=depth, **parts
         )
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
         problem.assert_feasible(result)
-        assert result.nodes or result.history[-1].cuts
+        assert depth or result.nodes or result.history[-1].cuts  # strong branching may settle the root
 
 
 def test_cuts_alone_raise_the_bound_and_none_is_held_twice():
