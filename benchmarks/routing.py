@@ -195,7 +195,8 @@ def main() -> None:
     }
     tables = arguments.tables or [*sets, "peers", "cspy"]
     print_machine("pyvrp")
-    ours("RC101", 25, 100, known["solomon"]["RC101"]["25"])  # compiles
+    for name in ("RC101", "C102", "R110"):  # between them, these compile all that is needed
+        ours(name, 50, 100, known["solomon"][name]["50"])
     rows = (proofs(title, cases, limit) for title, cases in sets.items() if title in tables)
     print_table(
         f"Proofs within {limit:g} s", ["Instances", "Proven", "Mean seconds", "Longest", "Gaps left"], rows
