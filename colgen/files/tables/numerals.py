@@ -6,6 +6,9 @@ from collections.abc import Iterable
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "#n/a", "-", "?", "."})
 NO_VALUE = "a formula with no stored value; open the workbook in a spreadsheet program, and save it"
 
+Also = re.Pattern[str] | None
+"""Further cells that count as numbers, such as lengths with units."""
+
 _GAPS = " \u00a0\u202f\u2009'\u2019"
 _FORMS = {
     mark: re.compile(
@@ -40,9 +43,13 @@ def plain(cell: str, mark: str) -> str | None:
     return cell.translate(_TO_PLAIN[mark]) if _FORMS[mark].fullmatch(cell) else None
 
 
-def is_number(cell: str) -> bool:
-    """Say whether the cell is a number with either decimal mark."""
-    return plain(cell, ".") is not None or plain(cell, ",") is not None
+def is_number(cell: str, also: Also = None) -> bool:
+    """Say whether the cell is a number with either decimal mark, or matches `also`."""
+    return (
+        plain(cell, ".") is not None
+        or plain(cell, ",") is not None
+        or bool(also and also.fullmatch(narrow(cell)))
+    )
 
 
 def evident_mark(cells: Iterable[str]) -> str | None:

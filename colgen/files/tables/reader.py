@@ -1,5 +1,6 @@
 """Finding a table's header and body among a file's rows."""
 
+import functools
 import io
 import itertools
 import re
@@ -12,7 +13,7 @@ from colgen.errors import InputError
 from colgen.files import text
 from colgen.files.tables import delimited, workbook
 from colgen.files.tables.delimited import SAMPLE, Row
-from colgen.files.tables.numerals import MISSING, is_number, narrow
+from colgen.files.tables.numerals import MISSING, Also, is_number, narrow
 from colgen.files.tables.table import Table
 
 MOST_ROWS = 5_000_000
@@ -61,16 +62,19 @@ class InputFile:
     def __init__(self, path: text.FilePath, options: TableOptions | None = None) -> None:
         self.name, self.content, self._options = str(path), text.read_bytes(path), options or TableOptions()
 
-    def table(self, expected: Iterable[str] = ()) -> Table:
-        """Read delimited text or an xlsx workbook. `expected` names help to tell the header from titles."""
+    def table(self, expected: Iterable[str] = (), *, numeric: re.Pattern[str] | None = None) -> Table:
+        """Read delimited text or an xlsx workbook. `expected` names help to tell the header from titles.
+
+        Cells that match `numeric`, such as lengths with units, count as numbers in finding the header and delimiter.
+        """
         name, options = self.name, self._options
         if workbook.is_archive(self.content):
             notes: list[str] = []
             rows, delimiter = _padded(workbook.sheet_rows(self.archive(), name, options.sheet, notes)), ""
         else:
             decoded, notes = self._decode()
-            rows, delimiter = delimited.split(decoded, name, options.delimiter)
-        table = _assemble(rows, name, options.header, {Table.fold(word) for word in expected})
+            rows, delimiter = delimited.split(decoded, name, options.delimiter, numeric)
+        table = _assemble(rows, name, options.header, {Table.fold(word) for word in expected}, numeric)
         table.decimal, table.semicolons = options.decimal, delimiter == ";"
         table.notes += notes
         return table
@@ -106,12 +110,14 @@ def _padded(rows: Iterator[Row]) -> Iterator[Row]:
     return ((line, cells + [""] * (width - len(cells))) for line, cells in itertools.chain(sample, rows))
 
 
-def _assemble(rows: Iterator[Row], name: str, header_line: int | None, expected: set[str]) -> Table:
+def _assemble(
+    rows: Iterator[Row], name: str, header_line: int | None, expected: set[str], also: Also
+) -> Table:
     sample = list(itertools.islice(rows, SAMPLE))
     if not sample:
         raise InputError(f"{name}: the file is empty")
     if header_line is None:
-        header, first = _find_header(sample, name, expected)
+        header, first = _find_header(sample, name, expected, also)
     elif header_line == 0:
         header, first = None, 0
     else:
@@ -119,8 +125,8 @@ def _assemble(rows: Iterator[Row], name: str, header_line: int | None, expected:
         if not first:
             raise InputError(f"{name}, line {header_line}: there is no header here; check --header")
         header = sample[first - 1][1]
-    width = len(header) if header else delimited.usual_width(sample) or len(sample[0][1])
-    units = header is not None and _are_units(sample[first:][:2])
+    width = len(header) if header else delimited.usual_width(sample, also) or len(sample[0][1])
+    units = header is not None and _are_units(sample[first:][:2], also)
     columns, lines = _body(itertools.chain(sample[first + units :], rows), width, name)
     names = header or [str(c + 1) for c in range(width)]
     kept = [c for c in range(width) if (header and header[c]) or any(columns[c])]
@@ -128,19 +134,20 @@ def _assemble(rows: Iterator[Row], name: str, header_line: int | None, expected:
     if titles := first - (header is not None):
         table.notes.append(f"took {titles} line(s) above the table as a title")
     if units:
+        table.units = [(sample[first][1] + [""] * width)[c] for c in kept]
         table.notes.append(f"took line {sample[first][0]} as units, and converted nothing")
     return table
 
 
-def _are_units(rows: list[Row]) -> bool:
+def _are_units(rows: list[Row], also: Also) -> bool:
     """Say whether the first of two rows gives the units of the numbers in the second."""
     if len(rows) < 2:
         return False
     (_, cells), (_, below) = rows
     blank, named = [not cell.strip("-–— ") for cell in cells], [bool(_UNIT.fullmatch(cell)) for cell in cells]
-    numeric = [c for c, cell in enumerate(below[: len(cells)]) if is_number(cell)]
+    numeric = [c for c, cell in enumerate(below[: len(cells)]) if is_number(cell, also)]
     fitting = any(named[c] for c in numeric) and 2 * sum(blank[c] or named[c] for c in numeric) > len(numeric)
-    return all(blank) or (fitting and not any(map(is_number, cells)))
+    return all(blank) or (fitting and not any(is_number(cell, also) for cell in cells))
 
 
 def _body(rows: Iterator[Row], width: int, name: str) -> tuple[list[Sequence[str]], Sequence[int]]:
@@ -170,13 +177,15 @@ def _body(rows: Iterator[Row], width: int, name: str) -> tuple[list[Sequence[str
     return columns, lines
 
 
-def _find_header(sample: list[Row], name: str, expected: set[str]) -> tuple[list[str] | None, int]:
+def _find_header(
+    sample: list[Row], name: str, expected: set[str], also: Also
+) -> tuple[list[str] | None, int]:
     """Return the header, if there is one, and the place in `sample` of the first row of data."""
-    width = delimited.usual_width(sample)
+    width, counts = delimited.usual_width(sample, also), functools.partial(is_number, also=also)
     if not width:
         raise InputError(f"{name}: there are no rows of numbers; if there should be, give --delimiter")
-    even = [cells for _, cells in sample if len(cells) == width and any(map(is_number, cells))]
-    numeric = [c for c in range(width) if 2 * sum(is_number(cells[c]) for cells in even) >= len(even)]
+    even = [cells for _, cells in sample if len(cells) == width and any(map(counts, cells))]
+    numeric = [c for c in range(width) if 2 * sum(counts(cells[c]) for cells in even) >= len(even)]
     used = max(c for cells in even for c in range(width) if cells[c]) + 1
 
     def is_data(cells: list[str]) -> bool:
@@ -184,14 +193,14 @@ def _find_header(sample: list[Row], name: str, expected: set[str]) -> tuple[list
             return False
         found = [cells[c] for c in numeric]
         absent = all(cell.casefold() in MISSING for cell in found) and any(found)
-        return absent or (not cells[0].startswith("#") and 2 * sum(map(is_number, found)) >= len(found))
+        return absent or (not cells[0].startswith("#") and 2 * sum(map(counts, found)) >= len(found))
 
     first = next((k for k, (_, cells) in enumerate(sample) if is_data(cells)), 0)
     above = [(k, _uncomment(cells)) for k, (_, cells) in enumerate(sample[:first])]
     headers = [(k, c) for k, c in above if len(c) >= used and 2 * sum(map(bool, c[:used])) >= used]
     if headers:
         # Of several, the header has the expected names, then is no row of units, has the most names, and comes last.
-        units = first - 1 if _are_units(sample[first - 1 : first + 1]) else None
+        units = first - 1 if _are_units(sample[first - 1 : first + 1], also) else None
         k, header = max(
             headers,
             key=lambda h: (
@@ -203,7 +212,7 @@ def _find_header(sample: list[Row], name: str, expected: set[str]) -> tuple[list
         )
         return header, k + 1
     for k, cells in above:
-        if sum(map(bool, cells)) > 1 or any(map(is_number, cells)):
+        if sum(map(bool, cells)) > 1 or any(map(counts, cells)):
             raise InputError(
                 f"{name}, line {sample[k][0]}: {len(cells)} cell(s), but the rows below have {used}; "
                 "it may be a header, a title or a broken row: mend it, or give --delimiter or --header"

@@ -30,6 +30,8 @@ class Table:
         The decimal mark, if it is known.
     notes : list of str
         What was assumed or left out, for the user to see.
+    units : sequence of str
+        One per column, if a row of units follows the header.
     """
 
     source: str
@@ -40,6 +42,7 @@ class Table:
     decimal: str | None = None
     semicolons: bool = False
     notes: list[str] = field(default_factory=list)
+    units: Sequence[str] = ()
 
     @staticmethod
     def fold(name: str) -> str:
