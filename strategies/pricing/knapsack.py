@@ -21,14 +21,28 @@ class Knapsack:
         Keep at most this many packings. A low limit gives a quick heuristic with a weaker bound.
     singly : bool
         Take copies one by one, and not in powers of two. Bonuses need that.
+    max_pieces : int, optional
+        The most copies in all. Each then counts as ``capacity + 1`` wider in a bonus's position.
     """
 
     def __init__(
-        self, widths: Ints, most: Ints, capacity: int, *, limit: int | None = None, singly: bool = False
+        self,
+        widths: Ints,
+        most: Ints,
+        capacity: int,
+        *,
+        limit: int | None = None,
+        singly: bool = False,
+        max_pieces: int | None = None,
     ) -> None:
         from strategies.pricing.knapsack_kernel import Front
 
         self.widths, self.most, self.capacity = widths, most, capacity
+        self._period = 0 if max_pieces is None else capacity + 1
+        if max_pieces is not None:
+            most = np.minimum(np.minimum(most, max_pieces), capacity // np.maximum(widths, 1))
+            widths, capacity = widths + self._period, capacity + max_pieces * self._period
+        self._room = capacity
         self._items, self._copies = _stages(np.asarray(most, dtype=np.int64), singly)
         stages = len(self._items)
         self._stage_widths = widths[self._items] * self._copies
@@ -62,12 +76,21 @@ class Knapsack:
         # Without bonuses, an item that earns nothing is never worth taking.
         live = slice(None) if bonuses else (stage_profits > 0).nonzero()[0]
         count, loss = pack(
-            front, self._stage_widths[live], stage_profits[live], self.capacity, self._limit, spots, amounts
+            front,
+            self._stage_widths[live],
+            stage_profits[live],
+            self._room,
+            self._period,
+            self._limit,
+            spots,
+            amounts,
         )
         values = front.values[0, :count]
         best = values.argmax(0, keepdims=True)
         packings, extra = best, _NO_SPOTS[:, 0]
-        if wanted != 1:  # each item, with the best packing of the room that it leaves
+        if wanted != 1 and self._period:
+            packings = (-values).argsort(kind="stable")[: len(profits)]
+        elif wanted != 1:  # each item, with the best packing of the room that it leaves
             extra = ((profits > 0) & (self.most > 0)).nonzero()[0]
             beside = front.widths[0, :count].searchsorted(self.capacity - self.widths[extra], "right") - 1
             order = (-values[beside] - profits[extra]).argsort(kind="stable")

@@ -25,11 +25,19 @@ class Front(NamedTuple):
 
 @kernel
 def pack(
-    front: Front, widths: Ints, profits: Floats, capacity: int, limit: int, spots: Ints, bonuses: Floats
+    front: Front,
+    widths: Ints,
+    profits: Floats,
+    capacity: int,
+    period: int,
+    limit: int,
+    spots: Ints,
+    bonuses: Floats,
 ) -> tuple[int, float]:
     """Take or leave each stage, in order. Return the number of packings in copy 0 of `front`, and the loss.
 
     A row (stage, position) of `spots`, which is sorted, earns its bonus if that stage starts at that position.
+    Unless `period` is 0, a width is `period` times a number of pieces, plus their true width, which must be less.
     """
     sensitive = -1  # up to this width, the exact position matters, so no packing can stand in for another
     for spot in range(len(spots)):
@@ -44,8 +52,11 @@ def pack(
         while fitting and old_widths[fitting - 1] > capacity - widths[stage]:
             fitting -= 1
         left = taken = size = 0
-        best = -np.inf
+        best, pieces = -np.inf, 0
         while left < count or taken < fitting:
+            if period and taken < fitting and old_widths[taken] % period + widths[stage] % period >= period:
+                taken += 1
+                continue
             width = old_widths[taken] + widths[stage] if taken < fitting else capacity + 1
             takes = left == count or width < old_widths[left]
             if takes:
@@ -58,6 +69,8 @@ def pack(
             else:
                 width, value, node = old_widths[left], old_values[left], old_nodes[left]
                 left += 1
+            if period and width // period > pieces:  # only packings of as many pieces are compared
+                best, pieces = -np.inf, width // period
             repeat = size > 0 and new_widths[size - 1] == width
             if value > (new_values[size - 1] if repeat else best):
                 size -= repeat
@@ -71,7 +84,7 @@ def pack(
         count = size
         if count > limit:
             count, lost = _thin(new_widths, new_values, new_nodes, count, limit)
-            loss += lost if sensitive < 0 else np.inf
+            loss += lost if sensitive < 0 and not period else np.inf
     return count, loss
 
 
