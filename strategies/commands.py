@@ -148,6 +148,8 @@ class SolveCommand(Command):
         left, right = figure.subplots(1, 2, width_ratios=[3, 2])
         self.draw(result, left)
         plot_convergence(result, ax=right)
+        if figure.get_figheight() > 5.5:  # the solution needed more room
+            right.set(box_aspect=1, anchor="N")
         with storage.atomically(path) as file:
             figure.savefig(file, format=path.rpartition(".")[2].lower(), dpi=110)
 

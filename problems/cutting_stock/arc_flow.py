@@ -4,14 +4,17 @@ Each pattern, laid out widest first, is a path along the roll. If every arc's fl
 into whole paths, and those are a cutting plan.
 """
 
+import dataclasses
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from colgen import Columns, Decision, Solution
 from colgen.kit import Floats, Ints
+from problems.cutting_stock.formulation import as_columns
 from strategies import BranchingRule
 
 
@@ -37,10 +40,10 @@ class ArcBound(Decision):
 
 
 class ArcBranching(BranchingRule):
-    """Branches on a fractional arc of the widest item that has one."""
+    """Branches on a fractional arc of the first row that has one. `columns_of` builds columns from their entries."""
 
-    def __init__(self, widths: Ints) -> None:
-        self._widths = widths
+    def __init__(self, widths: Ints, columns_of: Callable[[Ints], Columns] = as_columns) -> None:
+        self._widths, self._columns_of = widths, columns_of
 
     def branch(self, solution: Solution) -> list[Decision]:
         items, positions, flows = self._flows(solution)
@@ -66,9 +69,8 @@ class ArcBranching(BranchingRule):
             for position, item in path:
                 leaving[position][item] -= counts[-1]
             patterns.append(np.bincount([item for _, item in path], minlength=len(self._widths)))
-        return Solution(
-            columns=Columns.from_matrix(1.0, np.array(patterns).T), values=np.array(counts, dtype=float)
-        )
+        columns = self._columns_of(np.array(patterns).reshape(-1, len(self._widths)))
+        return dataclasses.replace(solution, columns=columns, values=np.array(counts, dtype=float))
 
     def _flows(self, solution: Solution) -> tuple[Ints, Ints, Floats]:
         """List the arcs in use, by item and then by position, with their flows."""

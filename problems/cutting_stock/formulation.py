@@ -5,9 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from colgen import Columns, DualStart, PricingOracle, PricingRequest, PricingResult, Problem, Rows, Solution
+from colgen import (
+    Columns,
+    DualStart,
+    InputError,
+    PricingOracle,
+    PricingRequest,
+    PricingResult,
+    Problem,
+    Rows,
+    Solution,
+)
 from colgen.kit import Ints
-from problems.cutting_stock.order import Length, Order, check_order
+from problems.cutting_stock.inputs.dataset import gather
+from problems.cutting_stock.inputs.job import Job
+from problems.cutting_stock.inputs.lengths import Length
+from problems.cutting_stock.order import Order, fill, in_whole_units
 from strategies import Knapsack
 
 _QUICK_LIMIT = 2000
@@ -32,7 +45,7 @@ class PatternPricing(PricingOracle):
             return PricingResult()
         if self._knapsack is None or request.rows is not self._rows:  # in a dive, less is left to cut
             self._rows = request.rows
-            most = order.most_copies(order.demands if request.rows is None else _left(request.rows))
+            most = order.most_copies(order.demands if request.rows is None else left_to_cut(request.rows))
             self._knapsack = Knapsack(
                 order.widths, most, order.capacity, limit=self._limit, singly=bool(request.decisions)
             )
@@ -58,8 +71,18 @@ class CuttingStock(Problem):
     def __init__(
         self, widths: Iterable[Length], demands: Iterable[float] | None = None, *, capacity: Length
     ) -> None:
-        self.order = check_order(widths, demands, capacity)
+        (part,) = Job(gather(widths, demands=demands, capacity=capacity)).parts
+        if not part.supply:
+            raise InputError("the capacity is None; give the roll's width")
+        self.order = in_whole_units(part.wanted, next(iter(part.supply)).length)
         self.first_fit = _first_fit(self.order)
+
+    @classmethod
+    def _of(cls, order: Order) -> "CuttingStock":
+        """Skip the checks, for an order that has passed them."""
+        problem = object.__new__(cls)
+        problem.order, problem.first_fit = order, _first_fit(order)
+        return problem
 
     def rows(self) -> Rows:
         return Rows(lower=self.order.demands)
@@ -78,9 +101,7 @@ class CuttingStock(Problem):
         return DualStart(duals=shares, bound=float(shares @ self.order.demands))
 
     def adapt(self, columns: Columns, rows: Rows) -> Columns:
-        counts = np.minimum(columns.coefficients, _left(rows)[columns.rows])
-        starts = np.append(0, (counts > 0).cumsum())[columns.starts]
-        return Columns(columns.costs, starts, columns.rows[counts > 0], counts[counts > 0])
+        return trimmed(columns, left_to_cut(rows))
 
     def identity(self) -> Any:
         return self.order.widths, self.order.capacity
@@ -89,20 +110,25 @@ class CuttingStock(Problem):
         return solution
 
 
-def _left(rows: Rows) -> Ints:
+def left_to_cut(rows: Rows) -> Ints:
+    """Give the demands that a dive has not met yet."""
     return np.maximum(0, np.round(rows.lower)).astype(np.int64)
+
+
+def trimmed(columns: Columns, most: Ints) -> Columns:
+    """Lower each entry to the `most` of its row."""
+    counts = np.minimum(columns.coefficients, most[columns.rows])
+    starts = np.append(0, (counts > 0).cumsum())[columns.starts]
+    return Columns(columns.costs, starts, columns.rows[counts > 0], counts[counts > 0])
 
 
 def _first_fit(order: Order) -> Solution:
     """First-fit decreasing, a whole run of equal rolls at a time."""
     left, starts, rows, copies, counts = order.demands.copy(), [0], [], [], []
     while left.any():
-        room, item = order.capacity, 0
-        while len(fitting := np.flatnonzero((left[item:] > 0) & (order.widths[item:] <= room))):
-            item += int(fitting[0])
+        for item, amount in fill(order.widths, left, order.capacity):
             rows.append(item)
-            copies.append(min(int(left[item]), room // int(order.widths[item])))
-            room, item = room - copies[-1] * int(order.widths[item]), item + 1
+            copies.append(amount)
         items, amounts = rows[starts[-1] :], np.array(copies[starts[-1] :])
         counts.append((left[items] // amounts).min())
         left[items] -= counts[-1] * amounts

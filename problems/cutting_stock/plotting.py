@@ -5,38 +5,91 @@ from typing import Any
 
 import numpy as np
 
-from colgen.kit import axes_for
-from problems.cutting_stock.result import Result
+from colgen.kit import axes_for, counted
+from problems.cutting_stock.result import Pattern, Result
+from problems.cutting_stock.wording import Wording
 
 _MOST_PATTERNS = 30
+_MOST_IN_A_TALL_FIGURE = 200
+_MOST_LINES = 6
+_LINE_INCHES, _LETTER_INCHES = 0.17, 0.066
+_BAR = 2  # in lines of text
+_TEXT: dict[str, Any] = {"fontsize": 8, "parse_math": False}
 
 
 def plot(result: Result, *, ax: Any = None) -> Any:
-    """Draw a bar for each of the 30 most used patterns, with waste in grey. Return the matplotlib axes."""
-    ax = axes_for(ax)
+    """Draw a bar for each pattern, under its count, stock, cuts and waste. Return the matplotlib axes.
+
+    A new figure grows to hold up to 200 patterns. Axes that you give get the first 30.
+    """
+    return draw(result, axes_for(ax), may_grow=ax is None)
+
+
+def draw(result: Result, ax: Any, *, may_grow: bool) -> Any:
+    """Draw as `plot` does."""
     import matplotlib
 
-    shown, roll = result.patterns[:_MOST_PATTERNS], result.capacity
+    words, shown = Wording(result), result.patterns[: _MOST_IN_A_TALL_FIGURE if may_grow else _MOST_PATTERNS]
     colours = dict(zip(result.widths, itertools.cycle(matplotlib.colormaps["Set3"]([*range(8), 9, 10, 11]))))
-    for line, pattern in enumerate(shown):
-        ax.barh(line, roll, color="0.45")
-        left = 0.0
-        for width, run in itertools.groupby(pattern.widths):
-            copies = len(list(run))
-            merged = width < roll / 300  # too thin to tell apart
-            spans = np.full(1 if merged else copies, width * copies if merged else width)
-            starts = left + spans.cumsum() - spans
-            ax.barh(line, spans, left=starts, color=colours[width], edgecolor="white", linewidth=0.8)
-            text = f"{copies} × {width}" if merged else str(width)
-            for start in starts if spans[0] > 0.016 * len(text) * roll else ():
-                ax.text(start + spans[0] / 2, line, text, ha="center", va="center_baseline", fontsize=8)
-            left += width * copies
-    ax.set_yticks(range(len(shown)), [f"{pattern.count:,} ×" for pattern in shown], fontsize=8)
-    part = f"; {len(shown)} of {len(result.patterns)} patterns" * (len(shown) < len(result.patterns))
-    ax.set(
-        xlim=(0, roll),
-        ylim=(len(shown) - 0.4, -0.6),
-        xlabel="width (waste in grey)",
-        title=f"{result.objective:,} rolls{part}",
-    )
+    figure, top = ax.get_figure().figure, 0.0
+    letters = figure.get_figwidth() * ax.get_position().width / _LETTER_INCHES
+    for pattern in shown:
+        for line in _caption(words, pattern, letters):
+            ax.text(0, top + 0.45, line, va="center", in_layout=False, **_TEXT)
+            top += 1
+        _bar(ax, words, pattern, top + _BAR / 2, colours, result.capacity, letters)
+        top += _BAR + 0.7
+    if may_grow:
+        figure.set_figheight(max(figure.get_figheight(), top * _LINE_INCHES + 1))
+    facts = [
+        counted(int(sum(pattern.count for pattern in result.patterns)), "roll"),
+        f"cost {result.objective:,}" * (words.job.has_costs and not result.short),
+        words.losses(),
+        f"{counted(sum(result.short), 'piece')} short" * bool(result.short),
+        f"{len(shown)} of {len(result.patterns)} patterns" * (len(shown) < len(result.patterns)),
+    ]
+    ax.set_title(", ".join(filter(None, facts)), parse_math=False)
+    lines = (figure.get_figheight() - 1) / _LINE_INCHES if may_grow else 0
+    ax.set(xlim=(0, result.capacity or 1), ylim=(max(top, lines, 1), -0.3), yticks=[])
+    ax.set_xlabel(f"{result.unit or 'length'} (waste in grey)")
+    ax.spines[["left", "right", "top"]].set_visible(False)
     return ax
+
+
+def _caption(words: Wording, pattern: Pattern, letters: float) -> list[str]:
+    """Break lines between pieces only."""
+    lines, runs = [f"{pattern.count:,} × {words.roll(pattern)}: "], words.runs(pattern, "×")
+    for part in [*(f" {run} +" for run in runs[:-1]), f" {runs[-1]},", f"  waste {words.waste(pattern)}"]:
+        if len(lines[-1]) + len(part) > letters:
+            lines.append("   ")
+        lines[-1] += " ".join(part.splitlines())
+    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "    ..."]
+
+
+def _bar(
+    ax: Any,
+    words: Wording,
+    pattern: Pattern,
+    y: float,
+    colours: dict[float, Any],
+    widest: float,
+    letters: float,
+) -> None:
+    ax.barh(y, pattern.stock or widest, _BAR, color="0.45")
+    left, kerf = float(words.job.trim), float(words.job.kerf)
+    for (width, (length, label)), run in itertools.groupby(
+        zip(pattern.widths, words.pieces(pattern), strict=True)
+    ):
+        copies = len(list(run))
+        merged = width < widest / 300  # too thin to tell apart
+        span = (width + kerf) * copies - kerf if merged else width
+        starts = left + (width + kerf) * np.arange(1 if merged else copies)
+        ax.barh(y, span, _BAR, left=starts, color=colours[width], edgecolor="white", linewidth=0.8)
+        room, lines = (
+            span / widest * letters,
+            [f"{copies} × {length}" if merged else length, " ".join(label.split())],
+        )
+        text = "\n".join(line for line in lines if 0 < len(line) < room and len(lines[0]) < room)
+        for start in starts if text else ():
+            ax.text(start + span / 2, y, text, ha="center", va="center", linespacing=1, **_TEXT)
+        left += (width + kerf) * copies

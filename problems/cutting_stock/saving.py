@@ -1,66 +1,63 @@
-"""Cutting plans as JSON and CSV, and checking a saved one."""
+"""Cutting plans as JSON and CSV."""
 
+import math
 from collections import Counter
 from typing import Any
 
-from colgen import Status
-from colgen.kit import OPTIMAL_GAP, FilePath, ResultFormat, check_writable, write_csv, write_json
-from problems.cutting_stock.order import exact
+from colgen.kit import FilePath, ResultFormat, check_writable, write_csv, write_json
+from problems.cutting_stock.inputs.dataset import Dataset, Stock
 from problems.cutting_stock.result import Pattern, Result
-from problems.cutting_stock.solving import solve
+from problems.cutting_stock.wording import Wording
 
-FORMAT = ResultFormat("cutting-stock", 1, Result)
+FORMAT = ResultFormat("cutting-stock", 2, Result)
 SUFFIXES = (".json", ".csv")
+
+
+def document(result: Result) -> dict[str, Any]:
+    """Give the JSON. An order of just numbers and a capacity needs only version 1, which every release reads."""
+    whole = FORMAT.document(result)
+    if result.data is not None:
+        return whole
+    return {name: value for name, value in whole.items() if name not in ("data", "unit", "short")} | {
+        "version": 1
+    }
 
 
 def save(result: Result, path: FilePath) -> None:
     """Write a result, atomically, as .json, which can be loaded again, or as .csv with one line per pattern."""
     if check_writable(path, SUFFIXES) == ".json":
-        return write_json(path, FORMAT.document(result))
-    copies = [Counter(pattern.widths) for pattern in result.patterns]
-    rows = [
-        [p.count, p.waste, *(c[w] for w in result.widths)]
-        for p, c in zip(result.patterns, copies, strict=True)
-    ]
-    write_csv(path, ["rolls", "waste", *(f"pieces of {width}" for width in result.widths)], rows)
+        return write_json(path, document(result))
+    words, rows = Wording(result), []
+    header = ["rolls", "waste", *(f"pieces of {words.width(width)}" for width in result.widths)]
+    for pattern in result.patterns:
+        copies = Counter(pattern.widths)
+        row: list[Any] = [pattern.count, pattern.waste, *(copies[width] for width in result.widths)]
+        if result.data is not None:  # a lone 1/2 or 01 would become a date or a number in a spreadsheet
+            cuts = f"{words.roll(pattern)}: {' + '.join(words.runs(pattern))}, waste {words.waste(pattern)}"
+            row += [pattern.stock, pattern.cost, f"from {cuts}"]
+        rows.append(row)
+    write_csv(path, header + ["stock", "cost", "cuts"] * (result.data is not None), rows)
 
 
 def load(path: FilePath) -> Result:
     """Read a result from the JSON that `save`, ``--out`` or ``--json`` wrote."""
-    counts = dict.fromkeys(("objective", "lower_bound"), lambda figure: figure + 0)  # must be numbers
-    return FORMAT.load(path, patterns=_patterns, lp_patterns=_patterns, widths=tuple, demands=tuple, **counts)
+    figures = dict.fromkeys(("objective", "lower_bound", "lp_bound"), _figure)
+    tuples = dict.fromkeys(("widths", "demands", "short"), tuple)
+    return FORMAT.load(path, patterns=_patterns, lp_patterns=_patterns, data=_dataset, **figures, **tuples)
+
+
+def _figure(saved: Any) -> float:
+    return math.inf if saved is None else saved + 0  # it must be a number
 
 
 def _patterns(entries: Any) -> tuple[Pattern, ...]:
-    return tuple(Pattern(**entry | {"widths": tuple(entry["widths"])}) for entry in entries)
-
-
-def faults_of(result: Result, time_limit: float | None) -> list[str]:
-    """Check a plan against its order, exactly, and prove its bound again by solving."""
-    faults, cut = [], Counter[float]()
-    for number, pattern in enumerate(result.patterns):
-        if not isinstance(pattern.count, int) or pattern.count < 1:
-            return [f"pattern {number} has the count {pattern.count!r}"]
-        if sum(exact(width, "a width") for width in pattern.widths) > exact(result.capacity, "the capacity"):
-            faults.append(f"pattern {number} is wider than the roll")
-        for width in pattern.widths:
-            cut[width] += pattern.count
-    if cut != Counter(dict(zip(result.widths, result.demands, strict=False))):
-        faults.append("the plan doesn't cut the demand")
-    if (rolls := sum(pattern.count for pattern in result.patterns)) != result.objective:
-        faults.append(f"the objective is given as {result.objective}, but the plan uses {rolls} rolls")
-    if result.status == Status.OPTIMAL and result.lower_bound < rolls * (1 - OPTIMAL_GAP):
-        faults.append("the status is optimal, but the bound is below the plan")
-    again = solve(
-        result.widths,
-        result.demands,
-        capacity=result.capacity,
-        time_limit=time_limit,
-        node_limit=None,
-        callback=lambda step: step.bound > result.lower_bound - 0.999,
+    lists = {"widths", "lengths", "labels"}
+    return tuple(
+        Pattern(**entry | {name: tuple(entry[name]) for name in lists & entry.keys()}) for entry in entries
     )
-    if again.lower_bound < result.lower_bound:
-        faults.append(
-            f"the lower bound is given as {result.lower_bound}, but only {again.lower_bound} could be proven"
-        )
-    return faults
+
+
+def _dataset(saved: Any) -> Dataset:
+    return Dataset(
+        **saved | {"stock": [Stock(**kind) for kind in saved["stock"]] if "stock" in saved else None}
+    )

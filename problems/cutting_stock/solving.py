@@ -1,16 +1,22 @@
 """The plugin's main call."""
 
+import dataclasses
+import functools
+import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
 import colgen
-from colgen.kit import DEFAULT_GAP, FilePath, Run, with_progress
-from problems.cutting_stock.arc_flow import ArcBranching
-from problems.cutting_stock.formulation import CuttingStock
-from problems.cutting_stock.order import Length
+from colgen import InputError, Status
+from colgen.kit import DEFAULT_GAP, FilePath, Run, relative_gap, require_number, with_progress
+from problems.cutting_stock.inputs.dataset import Dataset, StockList, gather
+from problems.cutting_stock.inputs.job import Job
+from problems.cutting_stock.inputs.lengths import Length
+from problems.cutting_stock.plan import Plan
 from problems.cutting_stock.result import Result, result_of
-from strategies import CapPool, Diving, Every, RestrictedMip, Smoothing, solve_integer
+from strategies import CapPool, Smoothing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +27,6 @@ class Strategy(colgen.Strategy):
 
 
 NODE_LIMIT = 500
-_NODES_LIKE_A_MIP = 400  # HiGHS's search of the pool takes about as long, and closes fewer gaps
 
 # A mis-price costs a whole knapsack, so a moderate fixed weight beats the self-adjusting one here.
 AUTO = Strategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoothing(0.7))
@@ -29,10 +34,16 @@ AUTO = Strategy(master=colgen.DenseMaster(), deletion=CapPool(), stabiliser=Smoo
 
 @with_progress
 def solve(
-    widths: Iterable[Length],
+    widths: Iterable[Length] | Dataset,
     demands: Iterable[float] | None = None,
     *,
-    capacity: Length,
+    capacity: Length | None = None,
+    stock: StockList | None = None,
+    kerf: Length | None = None,
+    trim: Length | None = None,
+    max_pieces: int | None = None,
+    labels: Iterable[str] | None = None,
+    materials: Iterable[str] | None = None,
     strategy: str | colgen.Strategy = "auto",
     gap: float | None = DEFAULT_GAP,
     time_limit: float | None = None,
@@ -41,20 +52,31 @@ def solve(
     callback: colgen.Callback | None = None,
     progress: bool = False,
 ) -> Result:
-    """Cut the demanded pieces from as few rolls as possible.
+    """Cut the demanded pieces from as few rolls as possible, or from the cheapest stock.
 
     Parameters
     ----------
-    widths : (n,) iterable of numbers
-        Decimals are exact: three pieces of 0.1 fit a roll of 0.3. Equal widths are one item.
+    widths : (n,) iterable of lengths, or Dataset
+        A length is a number, or text such as "23 1/2" or "1200 mm". Decimals are exact: three pieces of 0.1 fit a
+        roll of 0.3. Other arguments outrank a dataset's own.
     demands : (n,) iterable of int, optional
         The default is one of each.
-    capacity : number
-        The width of a roll.
+    capacity : length
+        The width of a roll. The objective is the number of rolls.
+    stock : list of Stock
+        In place of `capacity`; the objective is then the cost. An entry may also be a length, or a tuple.
+    kerf : length, optional
+        What a cut between two pieces takes.
+    trim : length, optional
+        What is taken off each roll, at both ends together.
+    max_pieces : int, optional
+        On one roll.
+    labels, materials : (n,) iterable of str, optional
+        Labels follow their pieces into the plan. Each material gets a plan of its own.
     strategy, gap, time_limit, checkpoint, callback, progress : optional
         As in `colgen.solve`.
     node_limit : int or None
-        Of branch-and-price. None searches until the plan is proven optimal, which can take very long.
+        Of branch-and-price, for each material. None searches until the plan is proven optimal, which can take long.
 
     Returns
     -------
@@ -66,20 +88,64 @@ def solve(
         A ValueError that names the item at fault.
     """
     chosen = Strategy.of(strategy)
-    run = Run(chosen.limits.replace(gap=gap, time_limit=time_limit))
-    problem = CuttingStock(widths, demands, capacity=capacity)
-    short = node_limit is not None and node_limit <= _NODES_LIKE_A_MIP
-    found = solve_integer(
-        problem,
-        strategy=chosen,
-        heuristics=[Diving(), Every(_NODES_LIKE_A_MIP, RestrictedMip(), at_root=short)],
-        branching=ArcBranching(problem.order.widths),
-        node_limit=node_limit,
-        incumbent=problem.first_fit,
-        gap=gap,
-        time_limit=time_limit,
-        checkpoint=checkpoint,
-        callback=callback,
+    run = Run(chosen.limits.replace(gap=gap, time_limit=time_limit), callback)
+    if node_limit is not None:
+        require_number("node_limit", node_limit, least=0, whole=True)
+    data = gather(
+        widths,
+        demands=demands,
+        capacity=capacity,
+        stock=stock,
+        kerf=kerf,
+        trim=trim,
+        max_pieces=max_pieces,
+        labels=labels,
+        materials=materials,
     )
-    run.history += found.history
-    return result_of(problem, found, run)
+    if data.capacity is None and data.stock is None:
+        raise InputError(
+            "give the roll's width with --capacity, or list the stock with --stock (in Python, capacity= or stock=)"
+        )
+    job = Job(data)
+    plans = [Plan(job, part) for part in job.parts]
+    if len(plans) > 1 and any(kind.count is not None and kind.material is None for kind in data.stock or ()):
+        warnings.warn(
+            "each material gets the whole count of a stock that names none; write LENGTH:COUNT:COST:MATERIAL",
+            stacklevel=3,
+        )
+    figures, goes_on = list(map(_figures, plans)), True
+    for place, plan in enumerate(plans):
+        others = figures[:place] + figures[place + 1 :]
+        plan.search(
+            run.deadline.remaining / (len(plans) - place) if goes_on else 0,
+            strategy=chosen,
+            gap=gap,
+            node_limit=node_limit,
+            checkpoint=_checkpoint_of(place, checkpoint),
+            callback=functools.partial(_report, run, float(plan.cost_unit), others),
+        )
+        figures[place] = _figures(plan)
+        goes_on &= plan.verdict[0] not in (Status.STOPPED, Status.INTERRUPTED)
+    return result_of(job, plans, run)
+
+
+def _figures(plan: Plan) -> tuple[float, float]:
+    return math.inf if plan.rolls()[1].any() else float(plan.cost()), plan.bound * float(plan.cost_unit)
+
+
+def _report(run: Run, unit: float, others: list[tuple[float, float]], step: colgen.Iteration) -> bool:
+    """Put one material's step in terms of the whole order."""
+    objective = step.objective * unit + sum(cost for cost, _ in others)
+    bound = step.bound * unit + sum(least for _, least in others if least < math.inf)
+    gap = relative_gap(objective, bound) if others else step.gap
+    run.report(**vars(step) | {"objective": objective, "bound": bound, "gap": gap})
+    return run.stopped
+
+
+def _checkpoint_of(
+    place: int, given: colgen.Checkpoint | FilePath | None
+) -> colgen.Checkpoint | FilePath | None:
+    if given is None or not place:
+        return given
+    settings = given if isinstance(given, colgen.Checkpoint) else colgen.Checkpoint(given)
+    return dataclasses.replace(settings, path=f"{settings.path}.{place + 1}")

@@ -1,63 +1,54 @@
-"""Orders from files: BPPLIB's two formats, and tables."""
+"""Orders from files: BPPLIB's two formats, and cut lists."""
 
 import re
-from dataclasses import dataclass
 
 from colgen import InputError, TableOptions
-from colgen.kit import FilePath, InputFile, Table
-from problems.cutting_stock.order import check_order
-
-_WIDTHS = ("width", "widths", "length", "lengths", "size", "sizes")
-_DEMANDS = ("demand", "demands", "quantity", "qty", "count", "pieces", "number", "amount")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Dataset:
-    """An order as it was read, with numbers as exact text, and notes on what was assumed."""
-
-    widths: list[str]
-    demands: list[int]
-    capacity: str
-    notes: list[str]
+from colgen.kit import FilePath, InputFile
+from problems.cutting_stock.inputs.cut_lists import HEADINGS, cut_list
+from problems.cutting_stock.inputs.dataset import Dataset, StockList, gather
+from problems.cutting_stock.inputs.job import Job
+from problems.cutting_stock.inputs.lengths import TYPED, Length, as_text, is_plain
 
 
 def read(
     path: FilePath,
     *,
-    capacity: float | str | None = None,
+    capacity: Length | None = None,
+    stock: StockList | None = None,
     width: str | None = None,
     demand: str | None = None,
+    label: str | None = None,
+    by: str | None = None,
     options: TableOptions | None = None,
 ) -> Dataset:
-    """Read a BPPLIB file, or a table of widths and demands.
+    """Read a cut list or a BPPLIB file, for `solve`.
 
     Parameters
     ----------
     path : path
-    capacity : number, optional
-        A table needs it. A BPPLIB file has its own.
-    width, demand : str, optional
-        A table's columns, if their names aren't obvious.
+    capacity, stock : optional
+        As in `solve`, which can take them instead. A BPPLIB file has its own capacity.
+    width, demand, label : str, optional
+        A table's columns, if their names aren't obvious. A label of "none" ignores the labels.
+    by : str, optional
+        The column that tells materials apart, or several with commas between, or "none".
     options : colgen.TableOptions, optional
     """
     options, file, name = options or TableOptions(), InputFile(path, options), str(path)
     lines = file.lines() if options.header is None else None
-    if lines and _is_bpplib(lines, name, capacity is not None):
+    if lines and _is_bpplib(lines, name, capacity is not None or stock is not None):
         _refuse_commas(lines, name)
         widths, demands, roll = _bpplib(lines, name, capacity)
-        places, notes = [f"{name}, line {number}" for number, _ in lines[2:]], ["BPPLIB format"]
+        data = gather(widths, demands=demands, capacity=roll, notes=["BPPLIB format"])
+        numbers = [number for number, _ in lines[2:]]
     else:
-        table = file.table([width or "", demand or "", *_WIDTHS, *_DEMANDS])
-        if capacity is None:
-            raise InputError(
-                f"{name}: this is a table, not a BPPLIB file, so give the roll's width with --capacity"
-            )
-        widths, demands, notes = _columns(table, width, demand, options.skip_missing)
-        places, roll = [f"{name}, line {number}" for number in table.lines], str(capacity)
-    check_order(widths, demands, roll, places)  # type: ignore[arg-type]
-    return Dataset(
-        widths=widths, demands=[int(float(count)) for count in demands], capacity=roll, notes=notes
-    )
+        table = file.table([width or "", demand or "", *HEADINGS], numeric=TYPED)
+        data = cut_list(
+            table, width=width, demand=demand, label=label, by=by, skip_missing=options.skip_missing
+        )
+        numbers = list(table.lines)
+    data = gather(data, capacity=None if capacity is None else as_text(capacity), stock=stock)
+    return gather(data, demands=Job(data, [f"{name}, line {number}" for number in numbers]).demands)
 
 
 Lines = list[tuple[int, list[str]]]
@@ -68,6 +59,12 @@ def _is_bpplib(lines: Lines, name: str, has_capacity: bool) -> bool:
     if len(lines) < 3 or len(lines[0][1]) != 1 or len(lines[1][1]) != 1:
         return False
     if not (re.fullmatch("[0-9]{1,9}", lines[0][1][0]) and re.fullmatch(r"[0-9][0-9.eE+]*", lines[1][1][0])):
+        return False
+    if any(
+        not is_plain(word) and "," not in word and TYPED.fullmatch(word)
+        for _, words in lines
+        for word in words
+    ):
         return False
     if has_capacity and all(len(words) == 1 for _, words in lines):  # it could be a plain list of widths
         if int(lines[0][1][0]) == len(lines) - 2:
@@ -88,7 +85,7 @@ def _refuse_commas(lines: Lines, name: str) -> None:
             )
 
 
-def _bpplib(lines: Lines, name: str, capacity: float | str | None) -> tuple[list[str], list[str], str]:
+def _bpplib(lines: Lines, name: str, capacity: Length | None) -> tuple[list[str], list[str], str]:
     count, roll, items = int(lines[0][1][0]), lines[1][1][0], lines[2:]
     if capacity is not None:
         raise InputError(f"{name}: a BPPLIB file has its own capacity, here {roll}; leave out --capacity")
@@ -103,29 +100,3 @@ def _bpplib(lines: Lines, name: str, capacity: float | str | None) -> tuple[list
             "if this is a plain list of widths, give --capacity"
         )
     return [words[0] for _, words in items], [(*words, "1")[1] for _, words in items], roll
-
-
-def _columns(
-    table: Table, width: str | None, demand: str | None, skip_missing: bool
-) -> tuple[list[str], list[str], list[str]]:
-    everything = range(len(table.names))
-    widths = [table.find(width)] if width else table.obvious(everything, _WIDTHS, "--width")
-    others = [c for c in everything if c not in widths]
-    demands = [table.find(demand)] if demand else table.obvious(others, _DEMANDS, "--demand")
-    rest = [c for c in others if c not in demands and table.looks_numeric(c)]
-    if not widths and (len(rest) == 1 or (len(rest) == 2 and not demands and not table.has_header)):
-        widths, rest = rest[:1], rest[1:]
-    if not demands and not table.has_header and len(rest) == 1:
-        demands, rest = rest, []
-    if not widths or widths == demands or (rest and not demands):
-        raise InputError(
-            f"{table.source}: which of {table.listed(everything)} hold the widths and the demands? "
-            "Name them with --width and --demand"
-        )
-    if skip_missing:
-        table.drop_incomplete([], widths + demands)
-    counts = table.numerals(demands[0]) if demands else ["1"] * len(table.lines)
-    used = (
-        f"widths: {table.title(widths[0])}; demands: {table.title(demands[0]) if demands else 'one of each'}"
-    )
-    return table.numerals(widths[0]), counts, [used, *table.notes]
