@@ -9,10 +9,8 @@ from colgen.kit import axes_for, counted
 from problems.cutting_stock.result import Pattern, Result
 from problems.cutting_stock.wording import Wording
 
-_MOST_PATTERNS = 30
-_MOST_IN_A_TALL_FIGURE = 200
-_MOST_LINES = 6
-_LINE_INCHES, _LETTER_INCHES = 0.17, 0.066
+_MOST_LINES, _MOST_IN_GIVEN_AXES, _MOST_IN_A_CAPTION = 1000, 60, 30
+_LINE_INCHES, _LETTER_INCHES = 0.17, 0.056
 _BAR = 2  # in lines of text
 _TEXT: dict[str, Any] = {"fontsize": 8, "parse_math": False}
 
@@ -20,7 +18,7 @@ _TEXT: dict[str, Any] = {"fontsize": 8, "parse_math": False}
 def plot(result: Result, *, ax: Any = None) -> Any:
     """Draw a bar for each pattern, under its count, stock, cuts and waste. Return the matplotlib axes.
 
-    A new figure grows to hold up to 200 patterns. Axes that you give get the first 30.
+    A new figure grows to hold about 250 patterns, and axes that you give get about 15. The title counts any others.
     """
     return draw(result, axes_for(ax), may_grow=ax is None)
 
@@ -29,11 +27,12 @@ def draw(result: Result, ax: Any, *, may_grow: bool) -> Any:
     """Draw as `plot` does."""
     import matplotlib
 
-    words, shown = Wording(result), result.patterns[: _MOST_IN_A_TALL_FIGURE if may_grow else _MOST_PATTERNS]
+    words, shown = Wording(result), 0
     colours = dict(zip(result.widths, itertools.cycle(matplotlib.colormaps["Set3"]([*range(8), 9, 10, 11]))))
     figure, top = ax.get_figure().figure, 0.0
     letters = figure.get_figwidth() * ax.get_position().width / _LETTER_INCHES
-    for pattern in shown:
+    while shown < len(result.patterns) and top < (_MOST_LINES if may_grow else _MOST_IN_GIVEN_AXES):
+        pattern, shown = result.patterns[shown], shown + 1
         for line in _caption(words, pattern, letters):
             ax.text(0, top + 0.45, line, va="center", in_layout=False, **_TEXT)
             top += 1
@@ -46,7 +45,7 @@ def draw(result: Result, ax: Any, *, may_grow: bool) -> Any:
         f"cost {result.objective:,}" * (words.job.has_costs and not result.short),
         words.losses(),
         f"{counted(sum(result.short), 'piece')} short" * bool(result.short),
-        f"{len(shown)} of {len(result.patterns)} patterns" * (len(shown) < len(result.patterns)),
+        f"{shown} of {len(result.patterns)} patterns" * (shown < len(result.patterns)),
     ]
     ax.set_title(", ".join(filter(None, facts)), parse_math=False)
     lines = (figure.get_figheight() - 1) / _LINE_INCHES if may_grow else 0
@@ -63,7 +62,7 @@ def _caption(words: Wording, pattern: Pattern, letters: float) -> list[str]:
         if len(lines[-1]) + len(part) > letters:
             lines.append("   ")
         lines[-1] += " ".join(part.splitlines())
-    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "    ..."]
+    return lines if len(lines) <= _MOST_IN_A_CAPTION else [*lines[: _MOST_IN_A_CAPTION - 1], "    ..."]
 
 
 def _bar(

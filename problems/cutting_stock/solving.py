@@ -122,7 +122,7 @@ def solve(
             gap=gap,
             node_limit=node_limit,
             checkpoint=_checkpoint_of(place, checkpoint),
-            callback=functools.partial(_report, run, float(plan.cost_unit), others),
+            callback=functools.partial(_report, run, plan, others),
         )
         figures[place] = _figures(plan)
         goes_on &= plan.verdict[0] not in (Status.STOPPED, Status.INTERRUPTED)
@@ -133,10 +133,11 @@ def _figures(plan: Plan) -> tuple[float, float]:
     return math.inf if plan.rolls()[1].any() else float(plan.cost()), plan.bound * float(plan.cost_unit)
 
 
-def _report(run: Run, unit: float, others: list[tuple[float, float]], step: colgen.Iteration) -> bool:
+def _report(run: Run, plan: Plan, others: list[tuple[float, float]], step: colgen.Iteration) -> bool:
     """Put one material's step in terms of the whole order."""
+    unit, own = float(plan.cost_unit), max(step.bound, plan.bound) if others else step.bound
     objective = step.objective * unit + sum(cost for cost, _ in others)
-    bound = step.bound * unit + sum(least for _, least in others if least < math.inf)
+    bound = own * unit + sum(least for _, least in others if least < math.inf)
     gap = relative_gap(objective, bound) if others else step.gap
     run.report(**vars(step) | {"objective": objective, "bound": bound, "gap": gap})
     return run.stopped
