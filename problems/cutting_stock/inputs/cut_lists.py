@@ -53,12 +53,12 @@ def cut_list(
 ) -> Dataset:
     """Read a table's columns. The arguments name those that aren't obvious. Demands are still text."""
     widths, demands = ([table.find(name)] if name else [] for name in (width, demand))
-    free = [c for c in range(len(table.names)) if c not in widths + demands and any(table.columns[c])]
+    free = [c for c in range(len(table.names)) if c not in widths + demands]
     labels = _chosen(table, label, free if len(table.names) > 1 else [], _LABELS)
     materials = _chosen(table, by, [c for c in free if c not in labels], _MATERIALS)
     free = [c for c in free if c not in labels + materials]
     widths, demands = _widths_and_demands(table, widths, demands, free)
-    free = [c for c in free if c not in widths + demands]
+    free = [c for c in free if c not in widths + demands and any(table.columns[c])]
     units = [c for c in free if _holds_units(table, c, widths[0])][:1]
     free = [c for c in free if c not in units]
     if label is None and not table.has_header and len(free) == 1:
@@ -87,7 +87,12 @@ def cut_list(
 def _chosen(table: Table, given: str | None, among: list[int], known: Sequence[str]) -> list[int]:
     """Find the columns that a flag names, or else the one whose name comes first in `known`."""
     if given is None:
-        return [c for name in known for c in among if " ".join(table.words(table.names[c])) == name][:1]
+        return [
+            c
+            for name in known
+            for c in among
+            if " ".join(table.words(table.names[c])) == name and any(table.columns[c])
+        ][:1]
     if table.fold(given) in map(table.fold, table.names):
         return [table.find(given)]
     return [] if given.casefold() == "none" else [table.find(name) for name in given.split(",")]
@@ -143,7 +148,7 @@ def _are_sizes(table: Table, columns: list[int]) -> bool:
 
 def _begins_with_numbers(table: Table, column: int) -> bool:
     filled = [cell for cell in table.columns[column][:200] if cell]
-    return 2 * sum(bool(_LIKE_A_NUMBER.match(cell)) for cell in filled) >= len(filled)
+    return 2 * sum(bool(_LIKE_A_NUMBER.match(cell)) for cell in filled) >= len(filled) > 0
 
 
 def _holds_units(table: Table, column: int, widths: int) -> bool:

@@ -1,6 +1,7 @@
 """Checking an order, and splitting it by material."""
 
 import dataclasses
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -159,4 +160,4 @@ def _whole(given: Any, name: str) -> int:
 
 
 def _folded(material: str) -> str:
-    return " ".join(material.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", material).casefold().rstrip(" .").split())

@@ -108,6 +108,7 @@ def test_one_list_in_many_forms(tmp_path, text):
         ("Length,Qty\n23 1/2,4\nlong,2\n", "line 3: Length is 'long'"),
         ("Length,Qty,Number\n23,4,1\n", "choose with --demand"),
         ("Length,Pcs\n23,four\n", "line 2: Pcs is 'four'"),
+        ("Length,Pcs,Part\n23,,a\n", "line 2: Pcs is missing"),
         ("Length,Width,Qty\n72,3.5,4\n", "choose with --width"),
         ("4 x 60\n2 x 45\n", "--width and --demand"),
         ("48 1/2?\n47 3/4\n12\n", "48 1/2?"),
@@ -123,7 +124,7 @@ def test_what_does_not_parse_is_an_error(tmp_path, text, message):
 
 
 def test_materials_and_labels(tmp_path):
-    text = "Part,Material,Size,Cut Length\n01,oak,2x4,40\n1,Oak ,2x6,40\n,pine,2x4,40\n"
+    text = "Part,Material,Size,Cut Length\n01,oak,2x4,40\n1,Oak. ,2x6,40\n,pine,2x4,40\n"
     plans = {
         by: [
             (one.material, one.labels)
@@ -133,7 +134,7 @@ def test_materials_and_labels(tmp_path):
     }
     assert plans[None] == [("oak", ("01", "1")), ("pine", ("",))]
     assert plans["none"] == [("", ("01", "1", ""))]
-    assert [material for material, _ in plans["material,size"]] == ["oak 2x4", "Oak 2x6", "pine 2x4"]
+    assert [material for material, _ in plans["material,size"]] == ["oak 2x4", "Oak. 2x6", "pine 2x4"]
 
 
 def test_a_workbook_with_numbers_and_text(tmp_path):
