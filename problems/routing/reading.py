@@ -43,7 +43,7 @@ def read(source: Any, *, options: TableOptions | None = None) -> Dataset:
     text = "\n".join(line for _, line in lines)
     if re.search(r"(?m)^\w+_SECTION\b", text):
         return _vrplib(file.name, lines)
-    if re.search(r"(?m)^CUST NO", text):
+    if re.search(r"(?im)^CUST NO|^NUMBER CAPACITY$", text):
         return _solomon(file.name, lines)
     return from_table(
         file.table([name for names in NAMES.values() for name in names]),
@@ -82,7 +82,12 @@ def _solomon(name: str, lines: list[tuple[int, str]]) -> Dataset:
         if not re.fullmatch(rf"{stop}( -?\d+(\.\d*)?){{6}}", line):
             raise InputError(f"{name}, line {number}: expected stop {stop} and six more numbers")
     # vrplib takes whole numbers only, so it gets the header, and the stops are read here.
-    fields = _parsed(parse_solomon, name, [*lines[:6], *[(0, "0 0 0 0 0 0 0")] * 2], "Solomon")
+    fields = _parsed(
+        parse_solomon,
+        name,
+        [*((k, line.upper()) for k, line in lines[:6]), *[(0, "0 0 0 0 0 0 0")] * 2],
+        "Solomon",
+    )
     table = np.array([line.split() for _, line in lines[6:]], dtype=np.float64).reshape(-1, 7)
     columns: dict[str, Any] = {
         "places": table[:, 1:3],

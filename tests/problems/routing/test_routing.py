@@ -205,3 +205,10 @@ def test_the_stored_result_opens_whole(tmp_path):
     sample = ROOT / "tests" / "samples" / "routing-1.json"
     routing.save(routing.load(sample), tmp_path / "a.json")
     assert json.loads((tmp_path / "a.json").read_text()) == json.loads(sample.read_text())
+
+
+@pytest.mark.parametrize("heading", ["CUST NO.", "Cust No.", "cust  no."])
+def test_a_solomon_file_keeps_its_fleet_in_any_letter_case(tmp_path, heading):
+    top = f"S\n\nVehicle\nNumber  Capacity\n 2  7\n\nCustomer\n{heading} XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n"
+    (tmp_path / "s.txt").write_text(top + "0 0 0 0 0 99 0\n1 3 4 5 0 99 1\n2 3 4 5 0 99 1\n")
+    assert routing.solve(routing.read(tmp_path / "s.txt")).objective == 20
