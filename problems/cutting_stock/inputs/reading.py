@@ -1,9 +1,11 @@
 """Orders from files: BPPLIB's two formats, and cut lists."""
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 from colgen import InputError, TableOptions
-from colgen.kit import FilePath, InputFile
+from colgen.kit import InputFile, frame_table
 from problems.cutting_stock.inputs.cut_lists import HEADINGS, cut_list
 from problems.cutting_stock.inputs.dataset import Dataset, StockList, gather
 from problems.cutting_stock.inputs.job import Job
@@ -11,40 +13,46 @@ from problems.cutting_stock.inputs.lengths import TYPED, Length, as_text, is_pla
 
 
 def read(
-    path: FilePath,
+    path: Any,
     *,
     capacity: Length | None = None,
     stock: StockList | None = None,
     width: str | None = None,
     demand: str | None = None,
     label: str | None = None,
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
     options: TableOptions | None = None,
 ) -> Dataset:
     """Read a cut list or a BPPLIB file, for `solve`.
 
     Parameters
     ----------
-    path : path
+    path : path or data frame
     capacity, stock : optional
         As in `solve`, which can take them instead. A BPPLIB file has its own capacity.
     width, demand, label : str, optional
         A table's columns, if their names aren't obvious. A label of "none" ignores the labels.
-    by : str, optional
-        The column that tells materials apart, or several with commas between, or "none".
+    by : str or list of str, optional
+        The columns that tell materials apart, or "none".
     options : colgen.TableOptions, optional
     """
-    options, file, name = options or TableOptions(), InputFile(path, options), str(path)
-    lines = file.lines() if options.header is None else None
+    options, is_frame = options or TableOptions(), hasattr(path, "columns")
+    name, file = ("the data frame", None) if is_frame else (str(path), InputFile(path, options))
+    lines = file.lines() if file and options.header is None else None
     if lines and _is_bpplib(lines, name, capacity is not None or stock is not None):
         _refuse_commas(lines, name)
         widths, demands, roll = _bpplib(lines, name, capacity)
         data = gather(widths, demands=demands, capacity=roll, notes=["BPPLIB format"])
         numbers = [number for number, _ in lines[2:]]
     else:
-        table = file.table([width or "", demand or "", *HEADINGS], numeric=TYPED)
+        table = (
+            file.table([width or "", demand or "", *HEADINGS], numeric=TYPED)
+            if file
+            else frame_table(path, name)
+        )
+        materials = by if by is None or isinstance(by, str) else ",".join(by) or "none"
         data = cut_list(
-            table, width=width, demand=demand, label=label, by=by, skip_missing=options.skip_missing
+            table, width=width, demand=demand, label=label, by=materials, skip_missing=options.skip_missing
         )
         numbers = list(table.lines)
     data = gather(data, capacity=None if capacity is None else as_text(capacity), stock=stock)

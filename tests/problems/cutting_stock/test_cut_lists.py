@@ -4,6 +4,7 @@ import json
 from fractions import Fraction
 
 import openpyxl
+import pandas
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -144,3 +145,9 @@ def test_a_workbook_with_numbers_and_text(tmp_path):
     book.save(tmp_path / "list.xlsx")
     order = cutting_stock.read(tmp_path / "list.xlsx")
     assert (order.widths, order.demands, order.labels) == (["23.5", "47 3/4"], [4, 2], ["7", "b"])
+
+
+def test_a_data_frame():
+    frame = pandas.DataFrame({"Wood": ["oak", "ash"], "Length": ["23 1/2", 40], "Qty": [4, 2]})
+    order = cutting_stock.read(frame, by=["wood"])
+    assert (order.widths, order.demands, order.materials) == (["23 1/2", "40"], [4, 2], ["oak", "ash"])
