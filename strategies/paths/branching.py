@@ -73,7 +73,7 @@ class PathBranching(ReadyRule):
                 if isinstance(one, ClosedArcs) and one.source == _source(oracle)
             )
             if margin < _WORTH_CLOSING_AGAIN * min(earlier, default=math.inf):
-                yield oracle.needless_arcs(request, margin)
+                yield oracle._needless_arcs(request, margin)
 
     def _splits(self, solution: Solution) -> Iterator[list[Decision]]:
         if not fractional(without_twins(solution).values).any():

@@ -91,7 +91,7 @@ class PathOracle(PricingOracle):
             ):
                 return PricingResult(network._columns(paths), bound=bound)
 
-    def needless_arcs(self, request: PricingRequest, margin: float) -> Decision:
+    def _needless_arcs(self, request: PricingRequest, margin: float) -> Decision:
         """Close the arcs that lie on no path with a reduced cost within `margin` of zero, or better."""
         network, task = self.network, self._task(request)
         most = min(_MOST_TO_CLOSE_ARCS, 50_000 + 10 * self.work)

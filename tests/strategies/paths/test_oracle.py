@@ -150,7 +150,7 @@ def test_the_oracle_equals_brute_force(seed, monkeypatch):
                     patch.setattr(PathOracle, "_quick_stages", lambda *_: ())
                     priced = oracle.price(request)
         assert sign * priced.bound == pytest.approx(least, abs=1e-7)
-        closed = oracle.needless_arcs(request, margin := max(least + 3, 0.5))
+        closed = oracle._needless_arcs(request, margin := max(least + 3, 0.5))
         assert all(
             closed.arcs.isdisjoint(itertools.pairwise(path)) for path, cost in truth.items() if cost < margin
         )
