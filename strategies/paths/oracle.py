@@ -55,6 +55,7 @@ class PathOracle(PricingOracle):
 
     @property
     def work(self) -> int:
+        """How many labels the last exact search made."""
         return self._learnt.work
 
     @cached_property

@@ -79,7 +79,8 @@ class Notation:
         """Write a length as the pieces are written."""
         feet, inches = divmod(value, 12)
         if self._style.feet_mark and feet:
-            return f"{feet}{self._style.feet_mark}{self.write(inches)}"
+            rest = self.write(inches)
+            return f"{feet}{self._style.feet_mark}{'0 ' * (0 < inches < 1 and '/' in rest)}{rest}"
         fraction = self._fractions and self.unit in ("", "in", "ft") and value.denominator <= 128
         return (as_text(value) if fraction else f"{float(value):.15g}") + self._style.mark
 
