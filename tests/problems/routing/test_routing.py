@@ -209,6 +209,7 @@ def test_the_stored_result_opens_whole(tmp_path):
 
 @pytest.mark.parametrize("heading", ["CUST NO.", "Cust No.", "cust  no."])
 def test_a_solomon_file_keeps_its_fleet_in_any_letter_case(tmp_path, heading):
-    top = f"S\n\nVehicle\nNumber  Capacity\n 2  7\n\nCustomer\n{heading} XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n"
+    top = f"S\n\nVehicle\nNumber  Capacity\n 2  7\n\nCustomer\n{heading} "
+    top += "XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n"
     (tmp_path / "s.txt").write_text(top + "0 0 0 0 0 99 0\n1 3 4 5 0 99 1\n2 3 4 5 0 99 1\n")
     assert routing.solve(routing.read(tmp_path / "s.txt")).objective == 20
