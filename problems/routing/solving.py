@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from problems.routing.dataset import Dataset, Vehicle, checked
 from problems.routing.formulation import Routing, RoutingCuts
 from problems.routing.heuristics import best_of, by_insertion, by_pyvrp, has_pyvrp
 from problems.routing.instance import Instance, Route
+from problems.routing.reading import read_routes
 from problems.routing.result import Result
 from strategies import CapPool, Diving, Every, PathBranching, RestrictedMip, Smoothing, solve_integer
 
@@ -62,7 +64,7 @@ def solve(
         Of distances: not at all, to whole numbers, or down to one decimal.
     customers : int, optional
         Take only the first so many.
-    start : Result or list of lists of customers, optional
+    start : Result, list of lists of customers, or path of a .sol file, optional
         Feasible routes to begin with, such as a heuristic's.
     node_limit : int, optional
     strategy, gap, time_limit, checkpoint, callback, progress : optional
@@ -168,11 +170,13 @@ def _fleet(own: Sequence[Vehicle], capacity: float | None, vehicles: Any) -> Seq
 
 def _routes_of(start: Any, instance: Instance) -> list[Route]:
     """Without types, the heaviest route goes first, to the cheapest vehicle left that it fits."""
+    if isinstance(start, str | os.PathLike):
+        start = read_routes(start)
     try:
         lists = [tuple(map(int, stops)) for stops in getattr(start, "routes", start) if len(stops)]
     except (TypeError, ValueError):
         raise InputError(
-            "start must be a routing.Result, or a list of routes that each list customers"
+            "start must be a routing.Result, a .sol file, or a list of routes that each list customers"
         ) from None
     routes = list(zip(getattr(start, "vehicle_types", [0] * len(lists)), lists, strict=True))
     if not isinstance(start, Result) and all(0 < stop < instance.stops for stops in lists for stop in stops):
