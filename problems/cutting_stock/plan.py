@@ -43,10 +43,8 @@ class Plan:
         self.verdict = (Status.INFEASIBLE, "")
         shortest = self.lengths[-1] + job.kerf
         self._rolls = [roll for roll, count in part.supply.items() if count and job.room(roll) >= shortest]
-        self._rooms, self._counts = (
-            list(map(job.room, self._rolls)),
-            [part.supply[roll] for roll in self._rolls],
-        )
+        self._rooms = list(map(job.room, self._rolls))
+        self._counts = [part.supply[roll] for roll in self._rolls]
         wanted = Counter({length + job.kerf: count for length, count in part.wanted.items()})
         self._order = order = in_whole_units(wanted, max(self._rooms, default=Fraction()))
         self._max_pieces = job.max_pieces if job.max_pieces and job.max_pieces < order.most_pieces() else None

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from colgen import InputError
 from colgen.kit import Table
 from problems.cutting_stock.inputs.dataset import Dataset, gather
-from problems.cutting_stock.inputs.lengths import TYPED, UNIT, is_plain, unit_named
+from problems.cutting_stock.inputs.lengths import UNIT, is_typed, unit_named
 
 _WIDTHS = ("width", "widths", "length", "lengths", "len", "size", "sizes")
 _CUTS = tuple(
@@ -18,19 +18,7 @@ _REQUIRED = tuple(
     f"{noun}{word}" for noun in ("", "qty ", "quantity ") for word in ("required", "req", "reqd", "needed")
 )
 _ALSO_DEMANDS = ("pcs", "pc", "no of pieces", "number of pieces", *_REQUIRED)
-_LABELS = (
-    "label",
-    "part",
-    "part name",
-    "name",
-    "description",
-    "item",
-    "mark",
-    "part no",
-    "part number",
-    "id",
-    "ref",
-)
+_LABELS = ("label", "part", "part name", "name", "description", "item", "mark", "part no", "id", "ref")
 _MATERIALS = ("material", "materials", "material type", "species", "wood", "profile")
 HEADINGS = (*_WIDTHS, *_CUTS, *_DEMANDS, *_ALSO_DEMANDS)
 
@@ -54,7 +42,7 @@ def cut_list(
     """Read a table's columns. The arguments name those that aren't obvious. Demands are still text."""
     widths, demands = ([table.find(name)] if name else [] for name in (width, demand))
     free = [c for c in range(len(table.names)) if c not in widths + demands]
-    labels = _chosen(table, label, free if len(table.names) > 1 else [], _LABELS)
+    labels = _chosen(table, label, free if len(table.names) > 1 else [], _LABELS)[:1]
     materials = _chosen(table, by, [c for c in free if c not in labels], _MATERIALS)
     free = [c for c in free if c not in labels + materials]
     widths, demands = _widths_and_demands(table, widths, demands, free)
@@ -85,14 +73,14 @@ def cut_list(
 
 
 def _chosen(table: Table, given: str | None, among: list[int], known: Sequence[str]) -> list[int]:
-    """Find the columns that a flag names, or else the one whose name comes first in `known`."""
+    """Find the columns that a flag names, or else those with a `known` name, in that order."""
     if given is None:
         return [
             c
             for name in known
             for c in among
             if " ".join(table.words(table.names[c])) == name and any(table.columns[c])
-        ][:1]
+        ]
     if table.fold(given) in map(table.fold, table.names):
         return [table.find(given)]
     return [] if given.casefold() == "none" else [table.find(name) for name in given.split(",")]
@@ -116,13 +104,7 @@ def _widths_and_demands(
     ]
     times = any(set(table.columns[c]) <= set("xX×@*") for c in free)  # 4 x 600 and 600 x 4 are both usual
     if not table.has_header and len(rest) == 2 and not (widths or demands):
-        typed = [
-            c
-            for c in rest
-            if any(
-                not is_plain(cell) and "," not in cell and TYPED.fullmatch(cell) for cell in table.columns[c]
-            )
-        ]
+        typed = [c for c in rest if any(map(is_typed, table.columns[c]))]
         widths = typed[:1] or rest[: not times]
     if not widths and len(rest) == 1:
         widths = rest
@@ -173,7 +155,11 @@ def _lengths(table: Table, column: int) -> list[str]:
         elif _LIKE_A_NUMBER.match(cell) and re.search(r"[^\d\s.,'\u2019eE+\-\uff0b-\uff0e\u2212]", cell):
             numerals[row], typed[row] = "1", cell
     columns = [numerals if c == column else cells for c, cells in enumerate(table.columns)]
-    spelt = dataclasses.replace(table, columns=columns).numerals(column)
+    in_mm = "mm" in (
+        _unit(table, column),
+        *map(unit_named, set(endings.values())),
+    )  # 1.200 mm may be over a metre
+    spelt = dataclasses.replace(table, columns=columns, semicolons=table.semicolons or in_mm).numerals(column)
     return [typed.get(row) or number + endings.get(row, "") for row, number in enumerate(spelt)]
 
 

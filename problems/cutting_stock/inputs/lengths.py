@@ -93,6 +93,11 @@ def is_plain(length: Any) -> bool:
         return False
 
 
+def is_typed(text: str) -> bool:
+    """Say whether text is surely a length with a fraction or a unit."""
+    return not is_plain(text) and "," not in text and bool(TYPED.fullmatch(text))
+
+
 def unit_of(length: Any) -> str:
     """Name a length's unit, if it has one."""
     return typed.unit if not is_plain(length) and (typed := _typed(length)) else ""

@@ -9,7 +9,7 @@ from colgen.kit import InputFile, frame_table
 from problems.cutting_stock.inputs.cut_lists import HEADINGS, cut_list
 from problems.cutting_stock.inputs.dataset import Dataset, StockList, gather
 from problems.cutting_stock.inputs.job import Job
-from problems.cutting_stock.inputs.lengths import TYPED, Length, as_text, is_plain
+from problems.cutting_stock.inputs.lengths import TYPED, Length, as_text, is_typed
 
 
 def read(
@@ -68,11 +68,7 @@ def _is_bpplib(lines: Lines, name: str, has_capacity: bool) -> bool:
         return False
     if not (re.fullmatch("[0-9]{1,9}", lines[0][1][0]) and re.fullmatch(r"[0-9][0-9.eE+]*", lines[1][1][0])):
         return False
-    if any(
-        not is_plain(word) and "," not in word and TYPED.fullmatch(word)
-        for _, words in lines
-        for word in words
-    ):
+    if any(is_typed(word) for _, words in lines for word in words):
         return False
     if has_capacity and all(len(words) == 1 for _, words in lines):  # it could be a plain list of widths
         if int(lines[0][1][0]) == len(lines) - 2:

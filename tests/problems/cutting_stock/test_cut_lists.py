@@ -115,6 +115,7 @@ def test_one_list_in_many_forms(tmp_path, text):
         ("48 1/2?\n47 3/4\n12\n", "48 1/2?"),
         ("Length,Qty\n1.2 m,1\n800 mm,1\n500,1\n", "line 4: width is 500 with no unit"),
         ("Length;Qty\n1,200 mm;1\n", "thousands or decimals"),
+        ("1.200 mm\n850 mm\n", "line 1: .* thousands or decimals"),
         ("Material,Length\noak,40\n,30\n", "line 3: Material is missing"),
         ("Part,Length,Qty\na,40,1\nTotal,40,1\n", "line 3: .* a total"),
     ],
@@ -136,6 +137,13 @@ def test_materials_and_labels(tmp_path):
     assert plans[None] == [("oak", ("01", "1")), ("pine", ("",))]
     assert plans["none"] == [("", ("01", "1", ""))]
     assert [material for material, _ in plans["material,size"]] == ["oak 2x4", "Oak. 2x6", "pine 2x4"]
+
+
+def test_a_material_and_a_profile_both_count(tmp_path):
+    assert read(tmp_path, "Profile,Material,Length\nL,steel,5\nU,steel,5\n").materials == [
+        "steel L",
+        "steel U",
+    ]
 
 
 def test_a_workbook_with_numbers_and_text(tmp_path):
