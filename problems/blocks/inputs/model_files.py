@@ -110,7 +110,7 @@ def _parsed(path: FilePath, text: str, suffix: str) -> Any:
     faults = [
         line.partition(":")[2].strip()
         for line in lines
-        if re.match(r"ERROR|WARNING.*(not defined|duplicate)", line)
+        if re.match(r"ERROR|WARNING.*(not defined|not in [A-Z]|duplicate|constant.*ignored)", line)
     ]
     if failed or faults or not highs.getNumCol():
         reason = faults[0] if faults else "it has no variable"

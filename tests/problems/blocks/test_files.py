@@ -61,6 +61,7 @@ def test_models_as_people_save_them(tmp_path):
         ("a.block", "0 0\n1 9\n", "line 2: the row '9' is none of the model's, 0 to 8"),
         ("a.lp", TEXT[:300], "cut short"),
         ("a.lp", TEXT.replace("use3 + use4", "use3 + [ use4^2 ]/2"), "quadratic"),
+        ("a.lp", "Max\n 3 x\nSubject To\n c: x + 1 <= 4\nEnd", "constant on the left-hand side"),
         ("a.lp", TEXT.replace("<= 0", "<= <="), "HiGHS can't read"),
         ("a.lp.gz", gzip.compress(TEXT.encode())[:80], "cut short"),
     ],
