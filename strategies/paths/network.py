@@ -103,8 +103,8 @@ class Network:
     ) -> Self:
         """Read a networkx DiGraph, in which every attribute is optional.
 
-        An edge has a "cost", and its use of each resource under that one's name. A node has a pair (lower, upper) under
-        that name; the default is from 0 to the limit that `resources` gives. Both may have a list of "rows".
+        An edge has its use of each resource under that one's name. A node has a pair (lower, upper) under that name;
+        the default is from 0 to the limit that `resources` gives. Both may have a "cost", and a list of "rows".
         """
         if not hasattr(graph, "is_directed") or not graph.is_directed() or graph.is_multigraph():
             raise InputError("graph must be a networkx.DiGraph")
@@ -114,12 +114,19 @@ class Network:
         edges, nodes = list(graph.edges(data=True)), [data for _, data in graph.nodes(data=True)]
         for name in (name for name in limits if edges and not any(name in data for *_, data in edges)):
             raise InputError(f"no edge has the attribute {name!r}, so nothing uses that resource")
+        named = {name for *_, data in edges for name in data} - limits.keys()
+        if "weight" in named and "cost" not in named:
+            raise InputError('the edges have a "weight" but no "cost"; call it "cost", or make it a resource')
+        entering = {node: data.get("cost", 0) for node, data in graph.nodes(data=True)}
         pairs = [[data.get(name, (0, limit)) for name, limit in limits.items()] for data in nodes]
         windows = _shaped(pairs, (len(nodes), len(limits), 2), "the nodes' windows, each a pair,")
         return cls(
             [numbers[edge[0]] for edge in edges],
             [numbers[edge[1]] for edge in edges],
-            [data.get("cost", 0) for *_, data in edges],
+            [
+                data.get("cost", 0) + entering[head] + entering[tail] * (tail == source)
+                for tail, head, data in edges
+            ],
             source=numbers[source],
             sink=numbers[sink],
             use=[[data.get(name, 0) for name in limits] for *_, data in edges] if limits else None,

@@ -250,3 +250,12 @@ def test_a_search_cut_short_claims_no_bound(limit, monkeypatch):
 def test_faults_are_named(call, message):
     with pytest.raises((InputError, ContractError), match=message):
         call()
+
+
+def test_a_graphs_costs_are_never_dropped():
+    graph = nx.DiGraph([("s", "a", {"weight": 1}), ("a", "t", {"weight": 2})])
+    with pytest.raises(InputError, match='no "cost"'):
+        Network.from_graph(graph, "s", "t")
+    graph.add_edge("s", "a", cost=1)
+    nx.set_node_attributes(graph, {"s": 10, "a": 100, "t": 1000}, "cost")
+    assert Network.from_graph(graph, "s", "t").columns([("s", "a", "t")]).costs.tolist() == [1111]
