@@ -113,7 +113,7 @@ def beside_peers(python: str, cases: list[tuple], limit: float) -> Iterator[list
             peer(python, "vrpy", instance, limit),
         )
         ratios.append((seconds if proven else limit) / (result.time if result.status == "optimal" else limit))
-        excess = "nothing" if theirs is None else f"{theirs / result.objective - 1:.1%}"
+        excess = "nothing" if theirs is None else f"{theirs / result.objective - 1:z.1%}"
         yield [f"{name}, {size}", result.time, figure(seconds) if proven else "unproven", ratios[-1], excess]
     yield ["Geometric mean", "", "", geometric_mean(ratios), ""]
 

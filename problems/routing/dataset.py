@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -49,6 +50,8 @@ class Dataset:
 
 def checked(data: Dataset, customers: int | None = None) -> Dataset:
     """Give a copy with arrays of floats, cut down to the first so many customers."""
+    if isinstance(data.places, str | os.PathLike):
+        raise InputError(f"{data.places}: give solve what routing.read makes of this file")
     if data.places is None and data.distances is None:
         raise InputError("give the stops' places, or their distances")
     count = len(_numbers(data.distances if data.places is None else data.places, "the stops", None))
@@ -64,11 +67,18 @@ def checked(data: Dataset, customers: int | None = None) -> Dataset:
         raise unknown_name("rounding", data.rounding, ROUNDINGS)
     if not data.vehicles or not all(isinstance(one, Vehicle) for one in data.vehicles):
         raise InputError("vehicles must be a number, or a list of routing.Vehicle")
+    if data.demands is None and any(one.capacity is not None for one in data.vehicles):
+        raise InputError("there is a capacity, but no demands; in a table, call their column demand")
     shapes = {"places": (count, 2), "demands": (count,), "windows": (count, 2), "service": (count,)}
     arrays: dict[str, Any] = {}
     for name, shape in (shapes | dict.fromkeys(("distances", "durations"), (count, count))).items():
         if (given := getattr(data, name)) is not None:
             given = np.r_[0, np.full(count - 1, given)] if len(shape) == 1 and np.ndim(given) == 0 else given
+            if name == "windows" and isinstance(given, list | tuple):
+                given = [
+                    (w[0] or 0, math.inf if w[1] is None else w[1]) if np.shape(w) == (2,) else w
+                    for w in given
+                ]
             arrays[name] = _numbers(given, name, shape)[(slice(kept),) * (1 if name in shapes else 2)]
             _require_sound(name, arrays[name], data)
     return dataclasses.replace(

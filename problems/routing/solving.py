@@ -138,7 +138,16 @@ def solve(
     )
     run.history += map(scaled, found.history)
     routes, bound = found.answer or [], max(found.bound, 0.0) / instance.scale
-    objective = instance.cost(routes) if routes else math.inf
+    objective, verdict = instance.cost(routes) if routes else math.inf, (found.status, found.message)
+    if found.status is colgen.Status.INFEASIBLE:
+        room = f"the demand is {instance.demands.sum():g}, and it carries {instance.capacities @ instance.counts:g}"
+        bound, verdict = (
+            math.inf,
+            (
+                found.status,
+                "the fleet can't serve every customer" + f"; {room}" * bool(instance.demands.any()),
+            ),
+        )
     return Result(
         objective=objective,
         lower_bound=min(bound, objective),
@@ -147,7 +156,7 @@ def solve(
         vehicle_types=[kind for kind, _ in routes],
         nodes=found.nodes,
         data=data,
-        **run.outcome((found.status, found.message)),
+        **run.outcome(verdict),
     )
 
 
@@ -155,7 +164,11 @@ def _fleet(own: Sequence[Vehicle], capacity: float | None, vehicles: Any) -> Seq
     if isinstance(vehicles, Sequence | Vehicle) and not isinstance(vehicles, str):
         if capacity is not None:
             raise InputError("give capacity, or types of vehicle with capacities of their own, not both")
-        return [vehicles] if isinstance(vehicles, Vehicle) else vehicles
+        return (
+            [vehicles]
+            if isinstance(vehicles, Vehicle)
+            else [Vehicle(*one) if isinstance(one, tuple) and len(one) < 3 else one for one in vehicles]
+        )
     if vehicles is not None:
         require_number("vehicles", vehicles, least=1, whole=True)
     changes: dict[str, Any] = {

@@ -13,14 +13,27 @@ NAMES = {
     "y": ("y", "ycoord", "y coord", "northing"),
     "longitude": ("longitude", "lon", "long", "lng"),
     "latitude": ("latitude", "lat"),
-    "demand": ("demand", "load", "quantity", "qty", "weight"),
+    "demand": ("demand", "load", "quantity", "qty", "weight", "pallets", "parcels"),
     "ready": ("ready", "ready time", "earliest", "open", "opens", "tw start", "tw early", "window start"),
-    "due": ("due", "due date", "due time", "latest", "close", "closes", "tw end", "tw late", "window end"),
+    "due": (
+        "due",
+        "due date",
+        "due time",
+        "latest",
+        "deadline",
+        "close",
+        "closes",
+        "tw end",
+        "tw late",
+        "window end",
+    ),
     "service": ("service", "service time", "service duration"),
     "name": ("name", "stop", "customer", "label", "id"),
 }
 
 _EARTH_RADIUS = 6371.0
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::00)?(?: ?([ap])\.?m\.?)?", re.IGNORECASE)
+_MINUTES_IN = {r"h|hrs?|hours?": 60, r"s|secs?|seconds?": 1 / 60, r"d|days?": 1440}
 
 
 def from_table(table: Table, skip_missing: bool) -> Dataset:
@@ -63,12 +76,12 @@ def from_table(table: Table, skip_missing: bool) -> Dataset:
     notes += ["one unit of distance takes one unit of time, and clock times count in minutes"] * timed
     return Dataset(
         places=places,
-        demands=figures["demand"],
+        demands=figures["demand"] if "demand" in columns else None,
         windows=np.column_stack([figures["ready"], figures["due"]]) if timed else None,
         service=figures["service"],
         distances=_great_circles(table, places) if on_earth else None,
         labels=labels and [labels[row] for row in order],
-        notes=notes + table.notes,
+        notes=notes + [note for note in table.notes if "converted nothing" not in note],
     )
 
 
@@ -78,11 +91,15 @@ def _figures(table: Table, column: int | None, role: str, default: float, depot:
         return np.full(len(table.lines), default)
     cells = list(table.columns[column])
     empty = [row for row, cell in enumerate(cells) if cell == "" and (role != "demand" or row == depot)]
+    unit = (table.units[column] if table.units else "") or re.sub(r"^[^(\[]*", "", table.names[column])
+    named = [size for words, size in _MINUTES_IN.items() if re.fullmatch(words, unit.strip("()[] .").lower())]
+    scales = np.full(len(cells), named[0] if named and role != "demand" else 1.0)
     for row, cell in enumerate(cells):
-        if role != "demand" and (clock := re.fullmatch(r"(\d+):([0-5]\d)(:00)?", cell)):
-            cells[row] = str(60 * int(clock[1]) + int(clock[2]))
+        if role != "demand" and (clock := _CLOCK.fullmatch(cell)):
+            hour = int(clock[1]) % 12 + 12 * (clock[3] in "pP") if clock[3] else int(clock[1])
+            cells[row], scales[row] = str(60 * hour + int(clock[2])), 1
     table.columns[column] = ["0" if row in empty else cell for row, cell in enumerate(cells)]
-    figures = table.numbers(column)
+    figures = table.numbers(column) * scales
     figures[empty] = default
     return figures
 

@@ -213,3 +213,26 @@ def test_a_solomon_file_keeps_its_fleet_in_any_letter_case(tmp_path, heading):
     top += "XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n"
     (tmp_path / "s.txt").write_text(top + "0 0 0 0 0 99 0\n1 3 4 5 0 99 1\n2 3 4 5 0 99 1\n")
     assert routing.solve(routing.read(tmp_path / "s.txt")).objective == 20
+
+
+@pytest.mark.parametrize(
+    ("heading", "service"), [("service (h)", "1"), ("service [s]", "3600"), ("service (h)", "1:00")]
+)
+def test_times_in_a_table_keep_their_units(tmp_path, heading, service):
+    rows = f"depot,0,0,8:00 AM,,\nA,10,0,12:00 pm,1:30 PM,{service}\n"
+    (tmp_path / "stops.csv").write_text(f"name,x,y,earliest,deadline,{heading}\n{rows}")
+    stops = routing.read(tmp_path / "stops.csv")
+    assert (stops.windows.tolist(), stops.service.tolist()) == (
+        [[480, np.inf], [720, 810]],
+        [0, pytest.approx(60)],
+    )
+    with pytest.raises(colgen.InputError, match="a capacity, but no demands"):
+        routing.solve(stops, capacity=4)
+
+
+def test_too_small_a_fleet(cli, tmp_path):
+    result = routing.solve([[0, 0], [3, 4], [6, 8]], [0, 4, 4], vehicles=[(5, 1)], windows=[(None, None)] * 3)
+    assert (result.status, result.lower_bound) == ("infeasible", np.inf)
+    assert result.message.endswith("the demand is 8, and it carries 5")
+    routing.save(result, tmp_path / "none.json")
+    assert cli("verify", tmp_path / "none.json")[0] == 0
