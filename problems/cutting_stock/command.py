@@ -99,6 +99,7 @@ class CuttingStockCommand(SolveCommand):
                 ),
             ],
             *(["", note] for note in instance.notes),
+            *[["", f"numbers with no unit count in {result.unit}"]] * words.job.notation.is_assumed,
             ["status", f"{result.status} ({result.message})"],
             ["rolls", f"{rolls:,}{_by_stock(words, result)}"],
         ]

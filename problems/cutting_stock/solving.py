@@ -56,7 +56,7 @@ def solve(
 
     Parameters
     ----------
-    widths : (n,) iterable of lengths, or Dataset
+    widths : (n,) iterable of lengths, mapping of lengths to demands, or Dataset
         A length is a number, or text such as "23 1/2" or "1200 mm". Decimals are exact: three pieces of 0.1 fit a
         roll of 0.3. Other arguments outrank a dataset's own.
     demands : (n,) iterable of int, optional
@@ -108,11 +108,8 @@ def solve(
         )
     job = Job(data)
     plans = [Plan(job, part) for part in job.parts]
-    if len(plans) > 1 and any(kind.count is not None and kind.material is None for kind in data.stock or ()):
-        warnings.warn(
-            "each material gets the whole count of a stock that names none; write LENGTH:COUNT:COST:MATERIAL",
-            stacklevel=3,
-        )
+    for doubt in job.doubts():
+        warnings.warn(doubt, stacklevel=3)
     figures, goes_on = list(map(_figures, plans)), True
     for place, plan in enumerate(plans):
         others = figures[:place] + figures[place + 1 :]

@@ -1,6 +1,7 @@
 """Checking a saved plan against the order that it holds."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -28,7 +29,12 @@ def faults_of(result: Result, time_limit: float | None) -> list[str]:
     if result.status == Status.INFEASIBLE:
         claimed = math.inf
     enough = claimed * (1 - 1e-9) if data.stock else claimed - 0.999 * (not data.materials)
-    again = solve(data, time_limit=time_limit, node_limit=None, callback=lambda step: step.bound >= enough)
+    with warnings.catch_warnings(
+        action="ignore", category=UserWarning
+    ):  # they are about the order, not the plan
+        again = solve(
+            data, time_limit=time_limit, node_limit=None, callback=lambda step: step.bound >= enough
+        )
     if again.lower_bound < claimed * (1 - 1e-9 * bool(data.stock)):
         faults.append(f"the lower bound is given as {claimed}, but only {again.lower_bound} could be proven")
     return faults

@@ -9,7 +9,7 @@ from colgen.kit import Table
 from problems.cutting_stock.inputs.dataset import Dataset, gather
 from problems.cutting_stock.inputs.lengths import UNIT, is_typed, unit_named
 
-_WIDTHS = ("width", "widths", "length", "lengths", "len", "size", "sizes")
+_WIDTHS = ("width", "widths", "length", "lengths", "len", "l", "size", "sizes")
 _CUTS = tuple(
     f"{what} {width}" for what in ("cut", "cutting", "finished", "piece", "part") for width in _WIDTHS
 )
@@ -17,7 +17,7 @@ _DEMANDS = ("demand", "demands", "quantity", "qty", "count", "pieces", "number",
 _REQUIRED = tuple(
     f"{noun}{word}" for noun in ("", "qty ", "quantity ") for word in ("required", "req", "reqd", "needed")
 )
-_ALSO_DEMANDS = ("pcs", "pc", "no of pieces", "number of pieces", *_REQUIRED)
+_ALSO_DEMANDS = ("pcs", "pc", "copies", "no of pieces", "number of pieces", *_REQUIRED)
 _LABELS = ("label", "part", "part name", "name", "description", "item", "mark", "part no", "id", "ref")
 _MATERIALS = ("material", "materials", "material type", "species", "wood", "profile")
 HEADINGS = (*_WIDTHS, *_CUTS, *_DEMANDS, *_ALSO_DEMANDS)
@@ -27,7 +27,10 @@ _UNIT_IN_HEADING = re.compile(
 )
 _UNIT_IN_CELL = re.compile(rf"([0-9][0-9.,\s]*?)(\s?(?:{UNIT}))", re.IGNORECASE)
 _LIKE_A_NUMBER = re.compile(r"\W*(?:(?:ca|approx|about)\W*)?[0-9¼-¾⅐-⅞]", re.IGNORECASE)
-_TOTAL = re.compile(r"(?:grand |sub ?)?totals?:?|sum:?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(?:(?:grand |sub[ -]?)?totals?|sum)(?: (?:pieces|parts|length|qty|quantity|cuts))?:?", re.IGNORECASE
+)
+_PIECES = re.compile(r"^[x×] ?(?=\d)|(?<=\d) ?(?:[x×]|pcs?\.?|pieces?|ea\.?|off)$", re.IGNORECASE)
 
 
 def cut_list(
@@ -48,24 +51,36 @@ def cut_list(
     widths, demands = _widths_and_demands(table, widths, demands, free)
     free = [c for c in free if c not in widths + demands and any(table.columns[c])]
     units = [c for c in free if _holds_units(table, c, widths[0])][:1]
-    free = [c for c in free if c not in units]
+    inches = [c for c in free if _are_inches(table, c, widths[0])]
+    free = [c for c in free if c not in units + inches]
     if label is None and not table.has_header and len(free) == 1:
         labels, free = free, []
     if skip_missing:
         table.drop_incomplete(materials + units, widths + demands)
     _refuse_totals(table, [*labels, *materials, *free, *widths])
-    lengths = _lengths(table, widths[0])
+    lengths, counts = _lengths(table, widths[0]), _counts(table, demands[0], labels) if demands else None
+    for column in inches:
+        lengths = [
+            f"{feet}' {rest}\""
+            for feet, rest in zip(lengths, _lengths(table, column, blank="0"), strict=True)
+        ]
     for column in units:
         lengths = [f"{length} {unit}" for length, unit in zip(lengths, table.labels(column), strict=True)]
-    roles = {"widths": widths, "demands": demands, "labels": labels, "materials": materials, "not used": free}
+    roles = {
+        "widths": widths + inches,
+        "demands": demands,
+        "labels": labels,
+        "materials": materials,
+        "not used": free,
+    }
     used = {role: ", ".join(map(table.title, columns)) for role, columns in roles.items() if columns}
     note = "; ".join(
         f"{role}: {names}" for role, names in ({"widths": "", "demands": "one of each"} | used).items()
     )
     return gather(
         lengths,
-        demands=table.numerals(demands[0]) if demands else None,
-        notes=[note, *table.notes],
+        demands=counts,
+        notes=[note, *(one for one in table.notes if "converted nothing" not in one)],
         labels=table.columns[labels[0]] if labels else None,
         materials=list(map(" ".join, zip(*map(table.labels, materials), strict=True))) or None,
         unit=_unit(table, widths[0]),
@@ -92,12 +107,16 @@ def _widths_and_demands(
     bare = dataclasses.replace(table, names=[_UNIT_IN_HEADING.sub("", name) for name in table.names])
     if len(set(bare.names)) < len(bare.names):  # errors must tell the columns apart
         bare = table
-    widths = widths or bare.obvious(free, _CUTS, "--width") or bare.obvious(free, _WIDTHS, "--width")
-    free = [c for c in free if c not in widths]
+    for names in (_CUTS, _WIDTHS, ("feet", "ft")):
+        widths = widths or bare.obvious(free, names, "--width")
+    free = [c for c in free if c not in widths and not (widths and _are_inches(table, c, widths[0]))]
     if not demands:  # beside Qty, Required may be a date
         usual = table.obvious(free, _DEMANDS, "--demand")
         among = [c for c in free if not usual or c in usual or table.looks_numeric(c)]
         demands = table.obvious(among, _DEMANDS + _ALSO_DEMANDS, "--demand")
+        prices = [c for c in free if {"price", "cost", "rate"} & set(table.words(table.names[c]))]
+        if prices and demands and table.words(table.names[demands[0]]) == ["amount"]:  # it may be money
+            demands = []
     # A column that only looks like numbers is a candidate too, so its neighbour never stands in for it.
     rest = [
         c for c in free if c not in demands and (table.looks_numeric(c) or _begins_with_numbers(table, c))
@@ -111,7 +130,11 @@ def _widths_and_demands(
     rest = [c for c in rest if c not in widths]
     if widths and not demands and not table.has_header and len(rest) == 1:
         demands, rest = rest, []
-    if not widths or widths == demands or (rest and not demands and not _are_sizes(bare, rest)):
+    if widths and rest and not demands and not _are_sizes(bare, rest):
+        raise InputError(
+            f"{table.source}: does one of {table.listed(rest)} hold the quantities? Name it with --demand"
+        )
+    if not widths or widths == demands:
         raise InputError(
             f"{table.source}: which of {table.listed(range(len(table.names)))} hold the widths and the demands? "
             "Name them with --width and --demand"
@@ -139,20 +162,48 @@ def _holds_units(table: Table, column: int, widths: int) -> bool:
     return (named or column == widths + 1) and all(map(unit_named, filter(None, set(table.columns[column]))))
 
 
+def _are_inches(table: Table, column: int, widths: int) -> bool:
+    """Say whether a column has the inches that go with the feet before it."""
+    plain = set(table.words(table.names[column])) <= {
+        "in",
+        "inch",
+        "inches",
+        "and",
+        *table.words(table.names[widths]),
+    }
+    return column == widths + 1 and plain and (_unit(table, widths), _unit(table, column)) == ("ft", "in")
+
+
 def _refuse_totals(table: Table, columns: list[int]) -> None:
-    for column in (c for c in columns if _TOTAL.fullmatch(table.columns[c][-1])):
-        raise table.fault(
-            -1, column, f"is {table.columns[column][-1]!r}, so this row seems to be a total; remove it"
-        )
+    for column in columns:
+        for row, cell in enumerate(table.columns[column]):
+            if _TOTAL.fullmatch(cell):
+                raise table.fault(row, column, f"is {cell!r}, so this row seems to be a total; remove it")
 
 
-def _lengths(table: Table, column: int) -> list[str]:
+def _counts(table: Table, column: int, labels: list[int]) -> list[str]:
+    """Read quantities, also as "4 pcs". A last row that alone has no label must not be their sum."""
+    table.columns[column] = [
+        _PIECES.sub("", cell) if _PIECES.search(cell) else cell for cell in table.columns[column]
+    ]
+    *others, last = map(float, counts := table.numerals(column))
+    for names in (table.columns[c] for c in labels):
+        if len(others) > 1 and last == sum(others) and not names[-1] and all(names[:-1]):
+            raise table.fault(
+                -1, column, "is the sum of those above, and the row has no label; remove it, or label it"
+            )
+    return counts
+
+
+def _lengths(table: Table, column: int, blank: str = "") -> list[str]:
     """Let the table settle decimal marks, also before a unit. Other typed lengths are left for `Notation`."""
-    numerals, endings, typed = list(table.columns[column]), {}, {}
+    numerals, endings, typed = [cell or blank for cell in table.columns[column]], {}, {}
     for row, cell in enumerate(numerals):
         if found := _UNIT_IN_CELL.fullmatch(cell[:61]):
             numerals[row], endings[row] = found.groups()
-        elif _LIKE_A_NUMBER.match(cell) and re.search(r"[^\d\s.,'\u2019eE+\-\uff0b-\uff0e\u2212]", cell):
+        elif _LIKE_A_NUMBER.match(cell) and re.search(
+            r"[^\d\s.,'\u2019eE+\-\uff0b-\uff0e\u2212]|\d-\d", cell
+        ):
             numerals[row], typed[row] = "1", cell
     columns = [numerals if c == column else cells for c, cells in enumerate(table.columns)]
     in_mm = "mm" in (
@@ -165,6 +216,14 @@ def _lengths(table: Table, column: int) -> list[str]:
 
 def _unit(table: Table, column: int) -> str | None:
     """Find the unit in a column's heading, or below it."""
-    found = _UNIT_IN_HEADING.search(table.names[column])
-    below = table.units[column].strip("()[] ") if table.units else ""
-    return unit_named(found[1] or found[2] if found else below) or None
+    name, below = table.names[column], table.units[column] if table.units else ""
+    found = _UNIT_IN_HEADING.search(name)
+    bracketed = set(map(unit_named, re.findall(r"[^\W\d]+", re.sub(r"^[^(\[]*", "", name)))) - {""}
+    words = (
+        [found[1] or found[2]]
+        if found
+        else [*bracketed]
+        if len(bracketed) == 1
+        else [name, below.strip("()[] ")]
+    )
+    return next(filter(None, map(unit_named, words)), None)

@@ -1,7 +1,8 @@
 """An order as the user gives it."""
 
 import dataclasses
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -66,6 +67,10 @@ def gather(widths: Iterable[Any] | Dataset, **given: Any) -> Dataset:
         given["stock"] = _stock_list(given["stock"])
     if given.keys() & {"capacity", "stock"}:
         given = {"capacity": None, "stock": None} | given
+    if isinstance(widths, os.PathLike) or (isinstance(widths, str) and os.path.isfile(widths)):
+        raise InputError(f"{widths}: give solve what cutting_stock.read makes of this file")
+    if isinstance(widths, Mapping):
+        given = {"demands": widths.values()} | given
     if not isinstance(widths, Dataset):
         listed = _listed("widths", widths)
         widths = Dataset(widths=listed, demands=[1] * len(listed), capacity=None, notes=[])
@@ -97,7 +102,7 @@ def _stock_list(given: Any) -> list[Stock]:
         and not any(isinstance(one, Stock | tuple | str) for one in given)
     ):
         raise InputError(f"the stock {given} could be one kind or several; put each kind in a list")
-    if isinstance(given, dict):
+    if isinstance(given, Mapping):
         given = [(length, *(more if isinstance(more, tuple) else [more])) for length, more in given.items()]
     kinds = [given] if isinstance(given, str) or not np.iterable(given) else list(given)
     if not kinds:

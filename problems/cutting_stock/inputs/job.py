@@ -1,8 +1,10 @@
 """Checking an order, and splitting it by material."""
 
 import dataclasses
+import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -66,12 +68,29 @@ class Job:
         self.lengths: list[Fraction] = []
         self.demands: list[int] = []
         for item, (width, demand) in enumerate(zip(widths, data.demands, strict=True)):
-            self._add(width, demand, places[item] if places else f"item {item}")
+            self._add(
+                width,
+                demand,
+                places[item]
+                if places
+                else f"item {item}" + (f" ({data.labels[item]})" if data.labels else ""),
+            )
         self.parts = self._split()
 
     def room(self, roll: Roll) -> Fraction:
         """Say how much of a roll there is for pieces that each take one kerf. The last piece needs none."""
         return roll.length - self.trim + self.kerf
+
+    def doubts(self) -> Iterator[str]:
+        """Say what is allowed, but seldom meant."""
+        stock = list(zip(self._data.stock or (), self._kinds, strict=False))
+        if len(self.parts) > 1 and any(kind.count is not None and kind.material is None for kind, _ in stock):
+            yield "each material gets the whole count of a stock that names none; write LENGTH:COUNT:COST:MATERIAL"
+        if len({kind.cost is None for kind, (roll, *_) in stock if roll.cost}) > 1:
+            yield "some stock has a cost, and the rest costs its length; give each a cost, or none"
+        longest = max(roll.length for roll, *_ in self._kinds)
+        if self.notation.is_assumed and self.kerf > longest / 50:
+            yield f"the kerf is over 2% of the stock, as numbers with no unit count in {self.notation.unit} here"
 
     def stored(self) -> Dataset:
         """Give the order in a form that JSON keeps exactly."""
@@ -100,6 +119,8 @@ class Job:
     def _roll(self, given: Any, name: str, cost: Any) -> Roll:
         if (length := self.notation.value(given, name)) <= 0:
             raise InputError(f"{name} is {given}; it must be positive")
+        if isinstance(cost, str) and re.fullmatch(r"[0-9]+,[0-9]{1,2}", cost):
+            cost = cost.replace(",", ".")
         price = length if cost is None else exact(cost, f"the cost of the stock {given}")
         if price < 0:
             raise InputError(f"the cost of the stock {given} is {cost}; it can't be negative")

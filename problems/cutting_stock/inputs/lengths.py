@@ -49,6 +49,8 @@ class Notation:
     ----------
     unit : str
         What `value` counts in: the pieces' smallest unit. Empty if no length has one.
+    is_assumed : bool
+        Whether `value` has given that unit to a bare number.
     """
 
     def __init__(self, pieces: Iterable[Any], other: Iterable[Any]) -> None:
@@ -57,7 +59,7 @@ class Notation:
         self._used = {one.unit for one in own + rest} | {"ft" for one in own + rest if one.feet_mark}
         self._style = min(own or rest or [_Typed(Fraction())], key=_fineness)
         self._fractions = any(re.search(f"[/\u2044]|{_VULGAR}", text) for group in texts for text in group)
-        self.unit = self._style.unit
+        self.unit, self.is_assumed = self._style.unit, False
 
     def value(self, length: Any, name: str) -> Fraction:
         """Give a length in the order's unit. Errors call it `name`."""
@@ -71,8 +73,9 @@ class Notation:
         if typed.number and len(self._used) > 1:
             raise InputError(
                 f"{name} is {length} with no unit, but other lengths are in {' and '.join(sorted(self._used))}; "
-                "give it a unit"
+                "give it a unit, or give its column a heading such as Length (in)"
             )
+        self.is_assumed |= bool(typed.number and self.unit)
         return typed.number
 
     def write(self, value: Fraction) -> str:

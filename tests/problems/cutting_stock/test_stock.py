@@ -70,7 +70,7 @@ def least_cost(job):
     return total
 
 
-@pytest.mark.filterwarnings("ignore:each material")
+@pytest.mark.filterwarnings("ignore:each material", "ignore:some stock")
 @pytest.mark.parametrize("seed", range(120))
 def test_every_option_against_a_milp_over_all_patterns(seed, cli, tmp_path):
     job = random_job(seed)
@@ -149,6 +149,22 @@ def test_stock_of_one_material():
     assert cutting_stock.solve(**order, stock=[96, "41:1:0:oak"]).objective == 96
     with pytest.warns(UserWarning, match="each material gets the whole count"):
         assert cutting_stock.solve(**order, stock=[96, "41:1:0"]).objective == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"stock": ["6::9.5", 8]}, "the rest costs its length"),
+        ({"capacity": 6, "kerf": "3mm"}, "count in mm here"),
+    ],
+)
+def test_what_is_seldom_meant_gets_a_warning(options, message):
+    with pytest.warns(UserWarning, match=message):
+        cutting_stock.solve([1.2], [4], **options)
+
+
+def test_a_mapping_gives_its_demands():
+    assert cutting_stock.solve(Counter([30] * 4 + [20] * 2), capacity=96).demands == (4, 2)
 
 
 def test_a_repeated_capacity_points_to_stock(cli):
