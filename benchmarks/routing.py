@@ -104,6 +104,12 @@ def peer(python: str, which: str, instance: Instance, limit: float, **more: obje
         return None
 
 
+def graded(instance: Instance, routes: list[list[int]], objective: float) -> str:
+    """VRPy's routes may miss time windows."""
+    typed = [(0, tuple(stops)) for stops in routes]
+    return f"{instance.cost(typed) / objective - 1:z.1%}" + ", infeasible" * any(instance.faults(typed))
+
+
 def beside_peers(python: str, cases: list[tuple], limit: float) -> Iterator[list]:
     ratios = []
     for name, size, optimum in cases:
@@ -113,7 +119,7 @@ def beside_peers(python: str, cases: list[tuple], limit: float) -> Iterator[list
             peer(python, "vrpy", instance, limit),
         )
         ratios.append((seconds if proven else limit) / (result.time if result.status == "optimal" else limit))
-        excess = "nothing" if theirs is None else f"{theirs / result.objective - 1:z.1%}"
+        excess = "nothing" if theirs is None else graded(instance, theirs, result.objective)
         yield [f"{name}, {size}", result.time, figure(seconds) if proven else "unproven", ratios[-1], excess]
     yield ["Geometric mean", "", "", geometric_mean(ratios), ""]
 

@@ -21,7 +21,7 @@ def graph_of(task: dict, attributes) -> nx.DiGraph:
     return graph
 
 
-def vrpy(task: dict) -> float:
+def vrpy(task: dict) -> list[list[int]]:
     from vrpy import VehicleRoutingProblem
 
     graph = graph_of(
@@ -34,7 +34,7 @@ def vrpy(task: dict) -> float:
         )
     problem = VehicleRoutingProblem(graph, load_capacity=int(task["capacity"]), time_windows=True)
     problem.solve(time_limit=task["limit"])
-    return problem.best_value
+    return [route[1:-1] for route in problem.best_routes.values()]
 
 
 def cspy(task: dict) -> list:
