@@ -1,4 +1,4 @@
-"""Branching on the blocks' own variables, or on boxes where blocks are identical; and reduced-cost fixing."""
+"""Branching on the blocks' own variables, or on boxes where blocks are identical."""
 
 import itertools
 import math
@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from colgen import Decision, PricingRequest, Solution
+from colgen import Decision, Solution
 from colgen.kit import Flags, Floats, Ints
 from problems.blocks.confirmation import misses
 from problems.blocks.decomposition import Decomposition
-from problems.blocks.pricing.decisions import Box, BoxCount, EmptyBoxes, Fixings
+from problems.blocks.fixing import ReducedCostFixing
+from problems.blocks.pricing.decisions import Box, BoxCount, EmptyBoxes
 from problems.blocks.pricing.subproblem import BLOCK, IS_RAY, VALUES, VariableBound
 from strategies import BranchingRule, Node
 
@@ -27,6 +28,7 @@ class BlockBranching(BranchingRule):
     def __init__(self, problem: Decomposition) -> None:
         self._problem, layout = problem, problem.layout
         self._layout, self._alone = layout, layout.integer & (layout.counts[layout.owners] == 1)
+        self._fixing = ReducedCostFixing(problem)
         entries, rows = layout.entries, problem.rows()
         once = (layout.only_filled & (rows.lower == 1) & (rows.upper == 1))[entries.rows] & (
             entries.coefficients == 1
@@ -43,19 +45,7 @@ class BlockBranching(BranchingRule):
         return self._splits(node.solution)
 
     def implied_decisions(self, node: Node) -> list[Decision]:
-        """Fix the knapsacks' variables whose other value would lift the duals' bound past the incumbent."""
-        problem, layout, pricing = self._problem, self._layout, self._problem.pricing
-        kinds = pricing.knapsacks.kinds[layout.counts[pricing.knapsacks.kinds] == 1]
-        if node.duals is None or node.dual_bound is None or not len(kinds):
-            return []
-        margin = problem.linear.sign * (node.incumbent - node.dual_bound) + 1e-9 * abs(node.incumbent)
-        if not math.isfinite(margin := margin - (1 - 1e-5) * problem.integer_objective):
-            return []
-        costs = pricing.costs(PricingRequest(duals=node.duals, maximise=problem.maximise))
-        marks, values = pricing.knapsacks.needed(
-            kinds, costs, *pricing.bounds(node.decisions, None), max(margin, 1e-9)
-        )
-        return [Fixings(layout.owners[marks], layout.places[marks], values[marks])] if marks.any() else []
+        return self._fixing.decisions(node)
 
     def _splits(self, solution: Solution) -> Iterator[list[Decision]]:
         """Offer the most fractional first, and upwards first."""

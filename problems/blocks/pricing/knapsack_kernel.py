@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colgen.kit import Flags, Floats, Ints, kernel, subroutine
+from colgen.kit import Floats, Ints, kernel, subroutine
 
 
 class Sacks(NamedTuple):
@@ -34,25 +34,26 @@ def cheapest(sacks: Sacks, kinds: Ints, costs: Floats, lower: Floats, upper: Flo
 
 
 @kernel
-def needed(
+def penalties(
     sacks: Sacks, kinds: Ints, costs: Floats, lower: Floats, upper: Floats, margin: float, out: Floats
-) -> Flags:
-    """Mark the 0-1 slots that can't leave their value in the best point, `out`, without costing `margin` more."""
-    marks, point, other = np.zeros(len(costs), dtype=np.bool_), np.empty(len(costs)), np.empty(len(costs))
+) -> Floats:
+    """Give the least that it costs for each 0-1 slot to leave its value in the best point, `out`.
+
+    That is infinity if it comes to `margin` or more, and zero if it is not known.
+    """
+    rises, point, other = np.zeros(len(costs)), np.empty(len(costs)), np.empty(len(costs))
     for kind in kinds:
         least = _best(sacks, kind, costs, lower, upper, np.inf, point, out)
         for j in range(sacks.starts[kind], sacks.starts[kind + 1] if least < np.inf else 0):
             if upper[j] - lower[j] == 1:
-                low, high = lower[j], upper[j]
+                low, high, cost = lower[j], upper[j], least + margin
                 lower[j] = upper[j] = low + high - out[j]
                 # Taking an item out again keeps a point feasible, so forcing it in costs at least its own cost.
-                plain = j != sacks.setups[kind] and out[j] == low and costs[j] >= margin
-                marks[j] = (
-                    plain
-                    or _best(sacks, kind, costs, lower, upper, least + margin, point, other) >= least + margin
-                )
+                if j == sacks.setups[kind] or out[j] != low or costs[j] < margin:
+                    cost = _best(sacks, kind, costs, lower, upper, cost, point, other)
+                rises[j] = np.inf if cost >= least + margin else cost - least if cost > least else 0.0
                 lower[j], upper[j] = low, high
-    return marks
+    return rises
 
 
 @subroutine

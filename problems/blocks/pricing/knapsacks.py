@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from colgen import Columns, PricingRequest
-from colgen.kit import Flags, Floats, Ints
+from colgen.kit import Floats, Ints
 from problems.blocks.layout import Layout
 from problems.blocks.pricing.box_search import charges, search
 
@@ -108,14 +108,14 @@ class Knapsacks:
             points += allowed[-_MOST_AT_ONCE:]
         return layout.columns(np.array(points)), least
 
-    def needed(
+    def penalties(
         self, kinds: Ints, costs: Floats, lower: Floats, upper: Floats, margin: float
-    ) -> tuple[Flags, Floats]:
-        """Mark the slots whose other value would cost at least `margin` more, and give their best values."""
-        from problems.blocks.pricing.knapsack_kernel import needed
+    ) -> tuple[Floats, Floats]:
+        """Give what each slot's other value would cost at least, or infinity from `margin` on; and its best value."""
+        from problems.blocks.pricing.knapsack_kernel import penalties
 
         point = np.zeros(len(costs))
-        return needed(self._sacks, kinds, costs, lower.copy(), upper.copy(), margin, point), point
+        return penalties(self._sacks, kinds, costs, lower.copy(), upper.copy(), margin, point), point
 
     def _cheapest(self, kinds: Ints, costs: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         from problems.blocks.pricing.knapsack_kernel import cheapest
