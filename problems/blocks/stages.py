@@ -83,8 +83,8 @@ class Stages:
         problem.first = None if self.x is None else problem.solution_of(self.x)
         # Fixing a column fixes its continuous part too, so mixed blocks are left to the tree's own dives.
         pure = problem.layout.integer.sum() == problem.layout.sizes.sum()
-        dive, near = Diving(discrepancies=0), functools.partial(near_the_lp, problem)
-        heuristics = [Every(_NODES_BETWEEN_DIVES, dive if pure else near)]
+        dives = [Diving(discrepancies=1), Every(_NODES_BETWEEN_DIVES, Diving(discrepancies=0), at_root=False)]
+        heuristics = dives if pure else [Every(_NODES_BETWEEN_DIVES, functools.partial(near_the_lp, problem))]
         options |= {"heuristics": heuristics, "incumbent": problem.first, "node_limit": self.node_limit}
         depth = _STRONG_DEPTH if not problem.pricing.methods["HiGHS"] else 0
         found = solve_integer(
