@@ -19,7 +19,7 @@ from tests.test_public_surface import signature, surface
 SAMPLES = Path(__file__).parent / "samples"
 CHECKSUMS = {
     "0.1": "81211a8ea4ecbb14a662e6e6527c53690cf62b6729035f18c8d6825a92400fa3",
-    "0.2": "030fad72b1e4a42a05839c95aa9afb6d11ea0bf3d13d75817aa90a55c68762ce",
+    "0.2": "917a7709be26fb84e82bd8299864ae6538ad549dc8cb715a60bd9d99ae54d372",
 }
 
 
