@@ -33,9 +33,7 @@ class BlockBranching(BranchingRule):
         once = (layout.only_filled & (rows.lower == 1) & (rows.upper == 1))[entries.rows] & (
             entries.coefficients == 1
         )
-        self._partitions = (
-            np.bincount(np.arange(len(entries)).repeat(entries.lengths), once, len(entries)) > 0
-        )
+        self._partitions = np.bincount(layout.entry_slots, once, len(entries)) > 0
 
     def branch(self, solution: Solution) -> list[Decision]:
         return next(self._splits(solution), [])

@@ -22,11 +22,10 @@ class ReducedCostFixing:
         self._problem, layout = problem, problem.layout
         kinds, entries = problem.pricing.knapsacks.kinds, layout.entries
         self._kinds = kinds[layout.counts[kinds] == 1]
-        slots = np.arange(len(entries)).repeat(entries.lengths)
         binary = np.isin(layout.owners, self._kinds) & (layout.lower == 0) & (layout.upper == 1)
         only_one = layout.only_filled & (problem.rows().upper == 1)
-        rivals = only_one[entries.rows] & (entries.coefficients == 1) & binary[slots]
-        self._slots = slots[rivals]
+        rivals = only_one[entries.rows] & (entries.coefficients == 1) & binary[layout.entry_slots]
+        self._slots = layout.entry_slots[rivals]
         cells = layout.owners[self._slots] * layout.row_count + entries.rows[rivals]
         cells, self._cells = np.unique(cells, return_inverse=True)  # a cell is a block's part of a row
         self._rows = cells % layout.row_count

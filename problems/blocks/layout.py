@@ -21,6 +21,8 @@ class Layout:
         A slot's kind, and its place in there.
     entries : Columns
         Each slot's cost, and its entries in the master's rows.
+    entry_slots : ndarray
+        The slot of each of those entries.
     only_filled : (rows,) ndarray of bool
         The master's rows from which no variable can take anything.
     """
@@ -45,7 +47,8 @@ class Layout:
             else linear.matrix.tocsc()
         )
         self.entries = Columns.from_matrix(self.of(linear.costs, 0.0), matrix[:, self._variables])
-        cells = self.owners.repeat(self.entries.lengths) * self.row_count + self.entries.rows
+        self.entry_slots = np.arange(len(self.entries)).repeat(self.entries.lengths)
+        cells = self.owners[self.entry_slots] * self.row_count + self.entries.rows
         self._overlap = len(np.unique(cells)) < len(cells)
         by_row = linear.matrix[self.links]
         eased = (by_row.data < 0) | (linear.lower[by_row.indices] < 0)

@@ -113,7 +113,7 @@ class BlockPricing(PricingOracle):
                         np.minimum(upper[slots], one.values),
                     )
             if rows is not None and (rows.upper[len(layout.links) :] < layout.counts).any():
-                entries, slots = layout.entries, np.arange(len(lower)).repeat(layout.entries.lengths)
+                entries, slots = layout.entries, layout.entry_slots
                 limited = layout.only_filled[entries.rows]
                 room = rows.upper[entries.rows[limited]] / entries.coefficients[limited]
                 np.minimum.at(upper, slots[limited], np.floor(room + 1e-6))
