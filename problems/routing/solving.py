@@ -138,16 +138,11 @@ def solve(
     )
     run.history += map(scaled, found.history)
     routes, bound = found.answer or [], max(found.bound, 0.0) / instance.scale
-    objective, verdict = instance.cost(routes) if routes else math.inf, (found.status, found.message)
+    objective, message = instance.cost(routes) if routes else math.inf, found.message
     if found.status is colgen.Status.INFEASIBLE:
-        room = f"the demand is {instance.demands.sum():g}, and it carries {instance.capacities @ instance.counts:g}"
-        bound, verdict = (
-            math.inf,
-            (
-                found.status,
-                "the fleet can't serve every customer" + f"; {room}" * bool(instance.demands.any()),
-            ),
-        )
+        bound, message = math.inf, "the fleet can't serve every customer"
+        if demand := instance.demands.sum():
+            message += f"; the demand is {demand:g}, and it carries {instance.capacities @ instance.counts:g}"
     return Result(
         objective=objective,
         lower_bound=min(bound, objective),
@@ -156,7 +151,7 @@ def solve(
         vehicle_types=[kind for kind, _ in routes],
         nodes=found.nodes,
         data=data,
-        **run.outcome(verdict),
+        **run.outcome((found.status, message)),
     )
 
 

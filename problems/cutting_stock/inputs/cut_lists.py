@@ -217,13 +217,9 @@ def _lengths(table: Table, column: int, blank: str = "") -> list[str]:
 def _unit(table: Table, column: int) -> str | None:
     """Find the unit in a column's heading, or below it."""
     name, below = table.names[column], table.units[column] if table.units else ""
-    found = _UNIT_IN_HEADING.search(name)
+    if found := _UNIT_IN_HEADING.search(name):
+        return unit_named(found[1] or found[2]) or None
     bracketed = set(map(unit_named, re.findall(r"[^\W\d]+", re.sub(r"^[^(\[]*", "", name)))) - {""}
-    words = (
-        [found[1] or found[2]]
-        if found
-        else [*bracketed]
-        if len(bracketed) == 1
-        else [name, below.strip("()[] ")]
-    )
-    return next(filter(None, map(unit_named, words)), None)
+    if len(bracketed) == 1:
+        return bracketed.pop()
+    return unit_named(name) or unit_named(below.strip("()[] ")) or None
